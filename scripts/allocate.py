@@ -1,0 +1,11 @@
+from pathlib import Path
+from typing import Any
+
+from firmcore.study.allocate import allocate
+from firmcore.study.job import job
+
+snakemake: Any  # Snakemake defines it
+
+with job(snakemake.log[0]):
+    instance = Path(snakemake.input.instance[0]).parent
+    allocate(instance, Path(snakemake.output[0]).parent, snakemake.params.request)

@@ -1,0 +1,10 @@
+from pathlib import Path
+from typing import Any
+
+from firmcore.study.checks import check_results
+from firmcore.study.job import job
+
+snakemake: Any  # Snakemake defines it
+
+with job(snakemake.log[0]):
+    check_results(Path(snakemake.input.instance[0]).parent, snakemake.params.results, snakemake.params.solver, snakemake.params.seed)

@@ -1,0 +1,10 @@
+from pathlib import Path
+from typing import Any
+
+from firmcore.study.firm_energy import write_firm_energy
+from firmcore.study.job import job
+
+snakemake: Any  # Snakemake defines it
+
+with job(snakemake.log[0]):
+    write_firm_energy(Path(snakemake.input.instance[0]).parent)

@@ -1,0 +1,10 @@
+from pathlib import Path
+from typing import Any
+
+from firmcore.study.job import job
+from firmcore.study.sampled import solve_batch
+
+snakemake: Any  # Snakemake defines it
+
+with job(snakemake.log[0]):
+    solve_batch(Path(snakemake.input.instance[0]).parent, Path(snakemake.output.batch), snakemake.params.draws, snakemake.params.solver)

@@ -1,0 +1,10 @@
+from pathlib import Path
+from typing import Any
+
+from firmcore.report.page import write_report
+from firmcore.study.job import job
+
+snakemake: Any  # Snakemake defines it
+
+with job(snakemake.log[0]):
+    write_report(Path(snakemake.output.report), snakemake.params.config)

@@ -1,0 +1,1 @@
+"""Ways to share the grand coalition's value."""

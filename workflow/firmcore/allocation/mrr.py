@@ -1,0 +1,37 @@
+"""MRR (chapter 4): the least core over the single players and a random sample of coalitions."""
+
+from dataclasses import dataclass
+
+from firmcore.allocation import sampling
+from firmcore.allocation.loops import solve_over
+from firmcore.allocation.master import Master
+from firmcore.allocation.sample_size import campi_2008
+from firmcore.arrays import Coalitions, Floats
+from firmcore.game.base import Game
+from firmcore.game.screen import Screen
+
+
+@dataclass(frozen=True)
+class Draw:
+    """Everything that decides a draw's result, besides the game and the solver."""
+
+    seed: int
+    sampling: str
+    epsilon: float
+    beta: float
+    draw: int
+
+    def sample_size(self, game: Game) -> int:
+        return campi_2008(game.size, self.epsilon, self.beta)
+
+    def coalitions(self, game: Game) -> Coalitions:
+        random = sampling.generator(self.seed, self.sampling, self.epsilon, self.beta, self.draw)
+        return sampling.sample(game, self.sample_size(game), self.sampling, random)
+
+
+def solve_draw(game: Game, solver: str, draw: Draw) -> tuple[float, Floats]:
+    """The sampled problem's δ and allocation."""
+    master = Master(game, solver)
+    game.reset()  # earlier draws' bases would pick other duals, and so another vertex
+    face, shares = solve_over(master, Screen(game, draw.coalitions(game)))
+    return face.level_mw, shares

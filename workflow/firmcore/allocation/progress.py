@@ -1,0 +1,88 @@
+"""The state of a long solve: its bounds, its log, and the rows that a later run may resume."""
+
+import json
+import logging
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from firmcore import clock
+from firmcore.allocation.master import Face, Master
+from firmcore.allocation.result import ROUND_COLUMNS, Allocation
+from firmcore.arrays import Floats
+from firmcore.files import write_json
+
+log = logging.getLogger(__name__)
+_SAVE_EVERY_S = 1.0
+
+
+class Progress:
+    """The best allocation so far, by its proved least advantage."""
+
+    def __init__(self, master: Master, saved_rows: Path | None = None) -> None:
+        self.master, self._file = master, saved_rows
+        game = master.game
+        self.shares = game.standalone_mw + (game.total_mw - game.standalone_mw.sum()) / game.size
+        self.lower_mw = game.rough_bound(self.shares)
+        self._watch, self._saved_at = clock.Stopwatch(), -math.inf
+        self._rounds: list[tuple[int, int, float, float, float, float]] = []
+        self._resumed = self._resume()
+
+    def offer(self, shares: Floats, bound_mw: float) -> None:
+        if bound_mw > self.lower_mw:
+            self.accept(shares, bound_mw)
+
+    def accept(self, shares: Floats, bound_mw: float) -> None:
+        self.shares, self.lower_mw = shares, bound_mw
+
+    def end_round(self, upper_mw: float, separation_seconds: float) -> None:
+        row = (len(self._rounds) + 1, len(self.master.rows), self.lower_mw, upper_mw)
+        self._rounds.append((*row, separation_seconds, self._watch.seconds))
+        log.info("round %d: %d rows, %.6f <= delta <= %.6f MW, %.1f s", *row, self._watch.seconds)
+        if self._watch.seconds - self._saved_at >= _SAVE_EVERY_S:
+            self.save()
+
+    def result(self, face: Face | None, finished: bool = True) -> Allocation:
+        """`face` proves δ, and is None if the time limit came first."""
+        if face is None:
+            finished = False
+            with clock.time_limit(None):
+                face = self.master.maximise_advantage()
+        if not finished:
+            self.save()
+        elif self._file:
+            self._file.unlink(missing_ok=True)
+        coalitions, values = self.master.all_rows()
+        advantages = coalitions @ self.shares - values
+        return Allocation(
+            self.shares,
+            finished,
+            delta_lower_mw=min(self.lower_mw, float(advantages.min()), face.level_mw),
+            certificate=face,
+            worst=coalitions[advantages.argmin()],
+            details={"rounds": len(self._rounds), "rows": len(values), "resumed_rows": self._resumed},
+            rounds=pd.DataFrame(self._rounds, columns=ROUND_COLUMNS),
+        )
+
+    def save(self) -> None:
+        self._saved_at = self._watch.seconds
+        if self._file:
+            rows = {"".join(map(str, key)): value for key, value in self.master.rows.items()}
+            write_json(self._file, {"game": self.master.game.fingerprint, "rows": rows})
+
+    def _resume(self) -> int:
+        if not self._file or not self._file.exists():
+            return 0
+        try:
+            saved = json.loads(self._file.read_text())
+            if saved["game"] != self.master.game.fingerprint:
+                log.info("the saved rows are for other data, and are ignored")
+                return 0
+            rows = {bytes(map(int, bits)): float(value) for bits, value in saved["rows"].items()}
+        except (ValueError, KeyError, TypeError, AttributeError):
+            log.info("the saved rows are unreadable, and are ignored")
+            return 0
+        log.info("resuming from %d saved rows", len(rows))
+        self.master.rows.update(rows)
+        return len(rows)

@@ -1,0 +1,42 @@
+"""The point of a polyhedron nearest to a target, in full precision and with no solver choice."""
+
+import numpy as np
+from scipy.linalg import null_space
+from scipy.optimize import nnls
+
+from firmcore.arrays import Coalitions, Floats
+from firmcore.errors import SolverError
+
+
+def nearest_point(
+    target: Floats,
+    spread: Floats,
+    equations: tuple[Coalitions, Floats],
+    floors: tuple[Coalitions, Floats],
+    tolerance: float,
+) -> Floats:
+    """Minimise Σ (x - target)² / spread with A·x = b and C·x ≥ d, the last within `tolerance`."""
+    scale = np.sqrt(spread / spread.max())
+    (a, b), (c, d) = equations, floors
+    point = target + scale * np.linalg.lstsq(a * scale, b - a @ target, rcond=1e-11)[0]
+    directions = scale[:, None] * null_space(a * scale, rcond=1e-11)
+    rows, shortfall = c @ directions, d - c @ point
+    movable = np.linalg.norm(rows, axis=1) > 1e-10
+    # A face with no interior can be empty by rounding, so it is widened as little as works.
+    for margin in tolerance * np.array([1e-4, 1e-2, 0.2, 0.8]):
+        step = _shortest_step(rows[movable], shortfall[movable] - margin)
+        if (rows @ step >= shortfall - tolerance).all():
+            return np.asarray(point + directions @ step)
+    raise SolverError("The master problem is too ill-conditioned. Check the tables' units.")
+
+
+def _shortest_step(rows: Floats, needed: Floats) -> Floats:
+    """The shortest z with rows·z ≥ needed, by Lawson and Hanson's reduction to NNLS."""
+    if not (needed > 0).any():
+        return np.zeros(rows.shape[1])
+    length = np.linalg.norm(rows, axis=1)
+    rows, needed = rows / length[:, None], needed / length
+    unit = np.append(np.zeros(rows.shape[1]), 1)
+    matrix = np.vstack([rows.T, needed / needed.max()])
+    active = nnls(matrix, unit, maxiter=100 * sum(matrix.shape))[0] > 0
+    return np.asarray(np.linalg.lstsq(rows[active], needed[active], rcond=1e-11)[0])

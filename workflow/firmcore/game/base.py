@@ -1,0 +1,166 @@
+"""What an allocation method may ask of a game."""
+
+import hashlib
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from firmcore import clock
+from firmcore.arrays import Coalition, Coalitions, Floats, Indices, Mask
+
+
+@dataclass(frozen=True)
+class Separation:
+    """What a search for coalitions with an advantage below some level found."""
+
+    found: list[Coalition]  # worst first; each was valued, and is below the level
+    bound_mw: float  # proved: no coalition in the search has a smaller advantage
+    finished: bool  # False if the time limit ended the search
+
+
+class Span:
+    """The coalitions whose shares follow from those of some fixed coalitions."""
+
+    def __init__(self, fixed: Coalitions) -> None:
+        _, singular, directions = np.linalg.svd(fixed.astype(float))
+        self.free_directions = directions[int((singular > 1e-9).sum()) :].T
+
+    def holds(self, coalitions: Mask | Floats) -> Mask:
+        return np.asarray(np.linalg.norm(coalitions @ self.free_directions, axis=-1) < 1e-7)
+
+
+class Game(ABC):
+    """A cooperative game. A coalition that cannot operate is worth -inf and makes no claim."""
+
+    names: list[str]
+
+    @abstractmethod
+    def value(self, coalition: Coalition) -> float:
+        """f(S), exactly."""
+
+    @abstractmethod
+    def bounds(self, coalitions: Coalitions, near: Coalition) -> Floats:
+        """Upper bounds on many values at once, best for coalitions that resemble `near`."""
+
+    @abstractmethod
+    def separate(
+        self, shares: Floats, level: float, *, first: bool = False, skip: Span | None = None
+    ) -> Separation:
+        """The worst-off proper coalition below `level`, or with `first` any that is below it."""
+
+    @abstractmethod
+    def relaxed_core(self) -> tuple[Floats, float]:
+        """An allocation deep in or near the core, and a proved bound on its least advantage."""
+
+    @abstractmethod
+    def rough_bound(self, shares: Floats) -> float:
+        """A proved bound on the least advantage that needs no search."""
+
+    @property
+    @abstractmethod
+    def fingerprint(self) -> str:
+        """Differs between games whose values differ."""
+
+    def parts(self) -> list[tuple[Indices, "Game"]]:
+        """Games on disjoint players whose sum is at least f, and equals it for all players."""
+        return [(np.arange(self.size), self)]
+
+    def natural_groups(self) -> Coalitions:
+        """Coalitions that are likely to bind."""
+        return np.zeros((0, self.size), dtype=bool)
+
+    def leaders(self) -> list[tuple[int, int]]:
+        """(player, the player next downstream or -1), each after the one that it names."""
+        return [(player, -1) for player in range(self.size)]
+
+    def reset(self) -> None:  # noqa: B027
+        """Forget past solves, so that what follows does not depend on them."""
+
+    @property
+    def size(self) -> int:
+        return len(self.names)
+
+    @property
+    def everyone(self) -> Coalition:
+        return np.ones(self.size, dtype=bool)
+
+    @property
+    def singletons(self) -> Coalitions:
+        return np.eye(self.size, dtype=bool)
+
+    @cached_property
+    def total_mw(self) -> float:
+        return self.value(self.everyone)
+
+    @cached_property
+    def standalone_mw(self) -> Floats:
+        with clock.time_limit(None):  # nothing can be reported without them
+            return np.array([self.value(single) for single in self.singletons])
+
+    @cached_property
+    def tolerance_mw(self) -> float:
+        """Bounds this close count as equal."""
+        return max(1e-5, 1e-9 * abs(self.total_mw))
+
+    def members(self, coalition: Coalition) -> list[str]:
+        return [self.names[player] for player in np.flatnonzero(coalition)]
+
+    def advantage(self, shares: Floats, coalition: Coalition) -> float:
+        return float(shares @ coalition) - self.value(coalition)
+
+
+def all_coalitions(size: int) -> Coalitions:
+    """The proper non-empty coalitions; row k holds the bits of k + 1, so rows nearby are alike."""
+    codes = np.arange(1, 2**size - 1, dtype="<u4")
+    bits = np.unpackbits(codes.view(np.uint8).reshape(-1, 4), axis=1, bitorder="little")
+    return bits[:, :size].astype(bool)
+
+
+def proper(coalitions: Coalitions) -> Coalitions:
+    return coalitions[coalitions.any(axis=1) & ~coalitions.all(axis=1)]
+
+
+class TableGame(Game):
+    """A game given by its values, ordered by coalition size and then lexicographically."""
+
+    def __init__(self, values: Sequence[float]) -> None:
+        size = int(math.log2(len(values) + 1))
+        self.names = [str(player + 1) for player in range(size)]
+        self._bits = 2 ** np.arange(size)
+        self._values = np.zeros(2**size)
+        members = (c for k in range(1, size + 1) for c in combinations(self._bits, k))
+        for bits, value in zip(members, values, strict=True):
+            self._values[sum(bits)] = value
+
+    def value(self, coalition: Coalition) -> float:
+        return float(self._values[self._bits @ coalition])
+
+    def bounds(self, coalitions: Coalitions, near: Coalition) -> Floats:
+        return np.asarray(self._values[coalitions @ self._bits])
+
+    def separate(
+        self, shares: Floats, level: float, *, first: bool = False, skip: Span | None = None
+    ) -> Separation:
+        coalitions = all_coalitions(self.size)
+        advantages = coalitions @ shares - self._values[1:-1]
+        if skip:
+            advantages[skip.holds(coalitions)] = np.inf
+        worst = advantages.argmin()
+        found = [coalitions[worst]] if advantages[worst] < level else []
+        return Separation(found, float(advantages[worst]), finished=True)
+
+    def relaxed_core(self) -> tuple[Floats, float]:
+        shares = self.standalone_mw + (self.total_mw - self.standalone_mw.sum()) / self.size
+        return shares, self.rough_bound(shares)
+
+    def rough_bound(self, shares: Floats) -> float:
+        return self.separate(shares, math.inf).bound_mw
+
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self._values.tobytes()).hexdigest()

@@ -1,0 +1,1 @@
+"""Plants and flows as a linear model."""

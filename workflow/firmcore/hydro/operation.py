@@ -1,0 +1,155 @@
+"""Month-by-month operation: schedules, the critical period, and limits that cannot be met."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pulp
+
+from firmcore.arrays import Floats, Indices
+from firmcore.errors import InputError, SolverError
+from firmcore.hydro.model import add_row, firm_energy_problem
+from firmcore.hydro.system import HM3_PER_M3S_MONTH, HydroSystem
+from firmcore.solver import LinearProgram
+
+_PRICED = 1e-7  # a month with a higher λ limits the firm energy
+
+
+@dataclass(frozen=True)
+class Schedule:
+    firm_energy_mw: float
+    prices: Floats  # λ by month
+    turbined_m3s: Floats  # plants by months
+    storage: Floats  # m³/s-months above the minimum, at each month's end
+
+
+class _Optima:
+    """The operations that sustain the firm energy. There are usually many."""
+
+    def __init__(self, system: HydroSystem) -> None:
+        problem, operation = firm_energy_problem(system)
+        self.lp = lp = LinearProgram(problem)
+        if not lp.solve():
+            raise InputError("The plants cannot meet their operating limits.")
+        self.firm_energy_mw = 0.0 - lp.objective
+        self.prices = -lp.duals[lp.rows(operation.demand)]
+        self.turbined = np.array([lp.columns(series) for series in operation.turbined])
+        self.storage = {i: lp.columns(series[1:]) for i, series in operation.storage.items()}
+        firm = lp.columns([operation.firm_mw])
+        lp.set_bounds(firm, np.array([self.firm_energy_mw * (1 - 1e-11)]), lp.upper[firm])
+        lp.set_options(simplex_strategy=4)  # primal simplex: the basis stays feasible
+
+    def minimise(self, columns: Indices, costs: Floats) -> Floats:
+        all_costs = np.zeros(len(self.lp.cost))
+        all_costs[columns] = costs
+        self.lp.set_costs(np.arange(len(all_costs)), all_costs)
+        if not self.lp.solve():
+            raise SolverError("HiGHS lost the optimal operation. Check the tables' units.")
+        return self.lp.values
+
+
+def schedule(system: HydroSystem) -> Schedule:
+    """The optimal operation that keeps the most energy in store, and generates no surplus."""
+    optima, horizon = _Optima(system), system.horizon
+    stored = [(optima.storage[i], -system.productivity_below[i]) for i in optima.storage]
+    terms = [*zip(optima.turbined, system.productivity, strict=True), *stored]
+    values = optima.minimise(
+        np.concatenate([columns for columns, _ in terms]),
+        np.repeat([cost for _, cost in terms], horizon),
+    )
+    storage = np.zeros((system.size, horizon))
+    for i, columns in optima.storage.items():
+        storage[i] = values[columns]
+    return Schedule(optima.firm_energy_mw, optima.prices, values[optima.turbined], storage)
+
+
+def system_table(system: HydroSystem, operation: Schedule) -> pd.DataFrame:
+    """The whole system, month by month."""
+    first, last = critical_period(operation.prices)
+    return pd.DataFrame(
+        {
+            "month": system.months,
+            "generation_mw": system.productivity @ operation.turbined_m3s,
+            "stored_mw_months": system.productivity_below @ operation.storage,
+            "critical": [first <= t <= last for t in range(system.horizon)],
+        }
+    )
+
+
+def plant_table(system: HydroSystem, together: Schedule) -> pd.DataFrame:
+    """Each plant, month by month, alone and in the grand coalition: the thesis's Table 5.5."""
+    tables = []
+    for i, plant in enumerate(system.plants.to_dict("records")):
+        river = alone(system, i)
+        row = list(river.plants["id"]).index(plant["id"])
+        table = pd.DataFrame({"id": plant["id"], "name": plant["name"], "month": system.months})
+        for case, operation, k in (("alone", schedule(river), row), ("together", together, i)):
+            table[f"turbined_{case}_m3s"] = operation.turbined_m3s[k]
+            table[f"generation_{case}_mw"] = operation.turbined_m3s[k] * system.productivity[i]
+            stored_hm3 = operation.storage[k] * HM3_PER_M3S_MONTH
+            table[f"storage_{case}_hm3"] = plant["min_storage_hm3"] + stored_hm3
+        tables.append(table)
+    return pd.concat(tables, ignore_index=True)
+
+
+def critical_period(prices: Floats) -> tuple[int, int]:
+    """The first and the last month in which more demand would lower the firm energy."""
+    priced = np.flatnonzero(prices > _PRICED)
+    return int(priced[0]), int(priced[-1])
+
+
+def critical_generation_mw(system: HydroSystem, prices: Floats) -> Floats:
+    """Each plant's mean generation in the priced months: midway between its least and its most."""
+    optima, midway = _Optima(system), []
+    for columns in optima.turbined[:, prices > _PRICED]:
+        ends = [optima.minimise(columns, np.full(len(columns), s))[columns] for s in (1.0, -1.0)]
+        midway.append(np.mean(ends))
+    return np.asarray(system.productivity * midway)
+
+
+def check_limits(system: HydroSystem) -> None:
+    """Each plant alone, and all together, must be able to meet their limits."""
+    filling = (system.final_storage or 0) > system.initial_storage
+    demanding = (system.min_turbine_m3s > 0) | (filling & (system.capacity > 0))
+    for i in np.flatnonzero(demanding):
+        _check(alone(system, i), f"{system.names[i]} is alone")
+    if demanding.any():
+        _check(system, "all plants operate together")
+
+
+def alone(system: HydroSystem, plant: int) -> HydroSystem:
+    """One plant, with the river below it as idle plants: it may not leave them a negative flow."""
+    river = system.only(np.flatnonzero(system.receives[:, plant]))
+    plants, idle = river.plants.copy(), river.plants["id"] != system.plants["id"].iloc[plant]
+    plants.loc[idle, ["min_turbine_m3s", "max_turbine_m3s", "min_storage_hm3", "max_storage_hm3"]] = 0
+    return replace(river, plants=plants)
+
+
+def _check(system: HydroSystem, case: str) -> None:
+    """Let each limit give way, at a price that falls with time, and name the first that does."""
+    relaxed = replace(system, plants=system.plants.assign(min_turbine_m3s=0.0), final_storage=None)
+    problem, operation = firm_energy_problem(relaxed)
+    last = system.horizon - 1
+    limits = [
+        (t, i, operation.turbined[i][t], least, f"turbine its min_turbine_m3s of {least:g}")
+        for t in range(system.horizon)
+        for i, least in enumerate(system.min_turbine_m3s)
+        if least > 0
+    ]
+    if final := system.final_storage:
+        limits += [
+            (last, i, levels[-1], final * system.capacity[i], f"reach final_storage {final:g}")
+            for i, levels in operation.storage.items()
+        ]
+    shortfalls = [problem.add_variable(f"short_{k}", 0) for k in range(len(limits))]
+    for short, (_, _, variable, least, _) in zip(shortfalls, limits, strict=True):
+        add_row(problem, [(variable, 1), (short, 1)], pulp.LpConstraintGE, least)
+    problem.setObjective(pulp.lpDot(np.linspace(2, 1, len(limits)).tolist(), shortfalls))
+    lp = LinearProgram(problem)
+    lp.solve()
+    for k in np.flatnonzero(lp.values[lp.columns(shortfalls)] > 1e-7)[:1]:
+        t, i, _, _, what = limits[k]
+        raise InputError(
+            f"{system.names[i]} (id {system.plants['id'].iloc[i]}) has too little water to {what} "
+            f"in {system.months[t]} when {case}. Lower that limit, or raise initial_storage."
+        )

@@ -1,0 +1,101 @@
+"""CBC as a child process.
+
+PuLP's own call cannot interrupt CBC, reports a time limit as `Optimal` and drops the bound, so
+PuLP writes the model and reads the solution, and the process is run here.
+"""
+
+import math
+import os
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pulp
+from pulp.apis.coin_api import pulp_cbc_path
+
+from firmcore import clock
+from firmcore.errors import SolverError
+from firmcore.solver.outcome import Outcome, Status
+
+GRACE_S = 1.5  # CBC ignores its own limit inside a long LP
+# Cuts, heuristics and strong branching cost more than they save on both separation MILPs.
+_MILP_OPTIONS = "-ratio 0 -allow 1e-7 -increment 1e-7 -integerT 1e-9 -cuts off -heur off "
+_MILP_OPTIONS += "-strong 0 -preprocess off"
+_ADVICE = "Reinstall PuLP, which bundles CBC, or set FIRMCORE_CBC to a working cbc program."
+
+
+def solve_with_cbc(
+    problem: pulp.LpProblem, cutoff: float | None, max_solutions: int | None
+) -> Outcome:
+    with tempfile.TemporaryDirectory(prefix="firmcore-") as name:
+        folder = Path(name)
+        variables, columns, rows, _ = problem.writeMPS(str(folder / "model.mps"), rename=1)
+        files = [folder / f"{k}.sol" for k in range(max_solutions or 1)]
+        log = _run(_arguments(problem.isMIP(), cutoff, max_solutions, files), folder)
+        if log is None:
+            return Outcome(Status.STOPPED)
+        verdict = files[0].read_text().partition("\n")[0] if files[0].exists() else ""
+        if verdict.startswith(("Infeasible", "Integer infeasible")):
+            # CBC also says so when the limit interrupts its first LP.
+            if clock.seconds_left() <= 0:
+                return Outcome(Status.STOPPED)
+            return Outcome(Status.INFEASIBLE, math.inf if cutoff is None else cutoff)
+        if not verdict.startswith(("Optimal", "Stopped")):
+            raise SolverError(f"CBC gave no answer ({verdict or log[-300:].strip()}). {_ADVICE}")
+        reader = pulp.COIN_CMD(msg=False)
+        read = [
+            reader.readsol_MPS(str(file), problem, variables, columns, rows)
+            for file in files
+            if file.exists() and file.stat().st_size and "no integer" not in verdict
+        ]
+    solutions = [values for _, values, *_ in read]
+    if verdict.startswith("Optimal"):
+        return Outcome(Status.OPTIMAL, float(verdict.split()[-1]), solutions, read[0][3])
+    return Outcome(Status.STOPPED, _bound_in(log), solutions)
+
+
+def _arguments(
+    is_milp: bool, cutoff: float | None, max_solutions: int | None, files: list[Path]
+) -> list[str]:
+    words = ["model.mps"]
+    if math.isfinite(left := clock.seconds_left()):
+        words += ["-timeMode", "elapsed", "-sec", f"{max(left, 0) + 0.05:.2f}"]
+    if cutoff is not None:
+        words += ["-cutoff", repr(float(cutoff))]
+    if max_solutions:
+        words += ["-maxSolutions", str(max_solutions), "-maxSavedSolutions", str(max_solutions)]
+    words += [*_MILP_OPTIONS.split(), "-solve"] if is_milp else ["-initialSolve"]
+    words += ["-printingOptions", "all", "-solution", files[0].name]
+    for file in files[1:]:
+        words += ["-nextBestSolution", file.name]
+    return words
+
+
+def _run(arguments: list[str], folder: Path) -> str | None:
+    """CBC's log, or None if it had to be killed at the time limit."""
+    program = os.environ.get("FIRMCORE_CBC", pulp_cbc_path)
+    left = clock.seconds_left()
+    try:
+        done = subprocess.run(
+            [os.path.abspath(program) if os.sep in program else program, *arguments],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            timeout=max(left, 0) + GRACE_S if math.isfinite(left) else None,
+        )
+    except subprocess.TimeoutExpired:
+        return None
+    except OSError as error:
+        raise SolverError(f"CBC ({program}) cannot start: {error.strerror}. {_ADVICE}") from None
+    if done.returncode:
+        raise SolverError(f"CBC ({program}) crashed with status {done.returncode}. {_ADVICE}")
+    return done.stdout
+
+
+def _bound_in(log: str) -> float:
+    found = re.search(r"Partial search.*best possible (\S+)\)", log)
+    if not found or abs(bound := float(found[1])) > 1e20:
+        return -math.inf
+    return bound - 1e-7 * abs(bound)  # the log keeps 8 digits

@@ -1,0 +1,206 @@
+"""HiGHS in this process: single solves, and LPs that are re-solved from their last basis."""
+
+import math
+from collections.abc import Iterable
+
+import highspy
+import numpy as np
+import pulp
+from scipy import sparse
+
+from firmcore import clock
+from firmcore.arrays import Floats, Indices
+from firmcore.errors import SolverError
+from firmcore.solver.outcome import Outcome, Status
+
+Basis = highspy.HighsBasis
+_Model = highspy.HighsModelStatus
+_STATUS = {
+    _Model.kOptimal: Status.OPTIMAL,
+    _Model.kInfeasible: Status.INFEASIBLE,
+    _Model.kObjectiveBound: Status.INFEASIBLE,
+    _Model.kTimeLimit: Status.STOPPED,
+    _Model.kSolutionLimit: Status.STOPPED,
+}
+# As with CBC, the search for good solutions costs more than it saves.
+_MILP_OPTIONS = {
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 1e-7,
+    "mip_feasibility_tolerance": 1e-8,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 0,
+    "mip_improving_solution_save": True,
+}
+
+
+class LinearProgram:
+    """A PuLP minimisation held in HiGHS, with integrality relaxed."""
+
+    def __init__(self, problem: pulp.LpProblem) -> None:
+        variables, rows = problem.variables(), problem.constraints()
+        self._column = {variable.name: k for k, variable in enumerate(variables)}
+        self._row = {id(row): k for k, row in enumerate(rows)}
+        self._problem = problem  # keeps the rows, and so their ids, alive
+        self._matrix = sparse.csr_matrix(
+            (
+                [factor for row in rows for factor in row.values()],
+                [self._column[variable.name] for row in rows for variable in row.keys()],  # noqa: SIM118
+                np.cumsum([0] + [len(row) for row in rows]),
+            ),
+            shape=(len(rows), len(variables)),
+            dtype=float,
+        )
+        self.cost = np.array([problem.objective.get(v, 0) for v in variables], dtype=float)
+        self.lower = _limits((v.lowBound for v in variables), -math.inf)
+        self.upper = _limits((v.upBound for v in variables), math.inf)
+        self.row_lower = _limits((row.getLb() for row in rows), -math.inf)
+        self.row_upper = _limits((row.getUb() for row in rows), math.inf)
+        self.highs = highspy.Highs()
+        self.set_options(output_flag=False, threads=1)
+        self._load()
+
+    def _load(self) -> None:
+        matrix = self._matrix.tocsc()
+        matrix.eliminate_zeros()
+        model = highspy.HighsLp()
+        model.num_row_, model.num_col_ = matrix.shape
+        model.col_cost_, model.col_lower_, model.col_upper_ = self.cost, self.lower, self.upper
+        model.row_lower_, model.row_upper_ = self.row_lower, self.row_upper
+        model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
+        model.a_matrix_.value_ = matrix.data
+        self.highs.passModel(model)
+
+    def columns(self, variables: Iterable[pulp.LpVariable]) -> Indices:
+        return np.array([self._column[variable.name] for variable in variables], dtype=np.intp)
+
+    def rows(self, constraints: Iterable[pulp.LpConstraint]) -> Indices:
+        return np.array([self._row[id(row)] for row in constraints], dtype=np.intp)
+
+    def set_options(self, **options: float | str) -> None:
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        self.lower[columns], self.upper[columns] = lower, upper
+        self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_costs(self, columns: Indices, costs: Floats) -> None:
+        self.cost[columns] = costs
+        self.highs.changeColsCost(len(columns), columns.astype(np.int32), costs)
+
+    def forget(self) -> None:
+        """Drop the basis, so that the next solve is presolved and starts cold."""
+        self.highs.clearSolver()
+
+    def reset(self) -> None:
+        """Drop all history, scaling included, so that what follows is reproducible."""
+        self._load()
+
+    def run(self) -> Status | None:
+        """One attempt within the time limit; None is numerical trouble."""
+        # HiGHS counts its limit from its first run.
+        self.set_options(time_limit=self.highs.getRunTime() + max(clock.seconds_left(), 0.0))
+        self.highs.run()
+        return _STATUS.get(self.highs.getModelStatus())
+
+    def solve(self) -> bool:
+        """True if an optimum is proved, False if infeasibility is. Raises TimeUp otherwise."""
+        clock.check()
+        status = self.run()
+        if status is None:
+            self.forget()
+            status = self.run()
+        if status is None:
+            raise self.failure()
+        if status is Status.STOPPED:
+            raise clock.TimeUp
+        return status is Status.OPTIMAL
+
+    def central_duals(self) -> Floats:
+        """Row prices from the middle of the optimal ones. Only `affine_bound` vouches for them."""
+        self.set_options(solver="ipm", run_crossover="off", presolve="off")
+        self.set_options(ipm_optimality_tolerance=1e-9)
+        if self.run() is Status.STOPPED:
+            raise clock.TimeUp
+        if not self.highs.getSolution().dual_valid:
+            self.set_options(solver="simplex")
+            self.solve()
+        return self.duals
+
+    def failure(self) -> SolverError:
+        reason = self.highs.modelStatusToString(self.highs.getModelStatus())
+        return SolverError(f"HiGHS gave no answer ({reason}). Check the tables' units.")
+
+    @property
+    def objective(self) -> float:
+        return float(self.highs.getObjectiveValue())
+
+    @property
+    def values(self) -> Floats:
+        return np.array(self.highs.getSolution().col_value)
+
+    @property
+    def duals(self) -> Floats:
+        return np.array(self.highs.getSolution().row_dual)
+
+    @property
+    def basis(self) -> Basis:
+        return self.highs.getBasis()
+
+    @basis.setter
+    def basis(self, basis: Basis) -> None:
+        self.highs.setBasis(basis)
+
+    def affine_bound(self, duals: Floats, columns: Indices) -> tuple[float, Floats]:
+        """(c, g) such that the cost of all other columns is at least c + g·x[columns].
+
+        This is weak duality, worked out here for any row prices. It holds whatever the
+        solver's tolerances, provided that every other column has finite bounds.
+        """
+        side = np.where(duals > 0, self.row_lower, self.row_upper)
+        usable = np.isfinite(side)
+        duals = np.where(usable, duals, 0.0)
+        priced = self._matrix.T @ duals
+        reduced = self.cost - priced
+        least = reduced * np.where(reduced > 0, self.lower, self.upper)
+        least[columns] = 0.0
+        return float(duals[usable] @ side[usable] + least.sum()), -priced[columns]
+
+
+def _limits(values: Iterable[float | None], missing: float) -> Floats:
+    return np.array([missing if value is None else value for value in values], dtype=float)
+
+
+def solve_with_highs(
+    problem: pulp.LpProblem, cutoff: float | None, max_solutions: int | None
+) -> Outcome:
+    program = LinearProgram(problem)
+    names = [variable.name for variable in problem.variables()]
+    if not problem.isMIP():
+        if not program.solve():
+            return Outcome(Status.INFEASIBLE, math.inf)
+        rows = [row.name for row in problem.constraints()]
+        values = dict(zip(names, program.values, strict=True))
+        duals = dict(zip(rows, program.duals, strict=True))
+        return Outcome(Status.OPTIMAL, program.objective, [values], duals)
+
+    highs, cutoff = program.highs, math.inf if cutoff is None else cutoff
+    for column in program.columns(v for v in problem.variables() if v.cat == pulp.LpInteger):
+        highs.changeColIntegrality(int(column), highspy.HighsVarType.kInteger)
+    program.set_options(**_MILP_OPTIONS, objective_bound=cutoff)
+    if max_solutions:
+        program.set_options(mip_max_improving_sols=max_solutions)
+    status = program.run()
+    if status is None:
+        raise program.failure()
+    found = [s.col_value for s in highs.getSavedMipSolutions() if s.objective < cutoff]
+    if status is Status.OPTIMAL and program.objective < cutoff:
+        found.append(highs.getSolution().col_value)  # presolve may finish without saving it
+    if status is not Status.STOPPED and not found:
+        return Outcome(Status.INFEASIBLE, cutoff)
+    solutions = [dict(zip(names, values, strict=True)) for values in reversed(found)]
+    return Outcome(status, min(highs.getInfo().mip_dual_bound, cutoff), solutions)

@@ -1,0 +1,21 @@
+"""What a solve established."""
+
+import math
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+
+class Status(Enum):
+    OPTIMAL = auto()  # proved
+    INFEASIBLE = auto()  # proved; with a cutoff, nothing lies below it
+    STOPPED = auto()  # by the time limit or the number of solutions: nothing is proved
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The result of a minimisation. Solutions map variable names to values, best first."""
+
+    status: Status
+    bound: float = -math.inf  # proved: no solution is lower
+    solutions: list[dict[str, float]] = field(default_factory=list)
+    duals: dict[str, float] = field(default_factory=dict)

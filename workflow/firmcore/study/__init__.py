@@ -1,0 +1,1 @@
+"""The jobs of a study: settings in, result files out."""

@@ -1,0 +1,34 @@
+"""What every job shares: its log, and errors that reach the user as one message."""
+
+import logging
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from firmcore.errors import FirmcoreError
+from firmcore.game.firm import FirmEnergyGame
+from firmcore.hydro.instance import read_instance
+
+
+@contextmanager
+def job(log_file: str) -> Iterator[None]:
+    logging.basicConfig(filename=log_file, encoding="utf-8", format="%(asctime)s %(message)s")
+    log = logging.getLogger("firmcore")
+    log.setLevel(logging.INFO)
+    log.info("started")
+    try:
+        yield
+    except FirmcoreError as error:
+        log.error("%s", error)
+        sys.exit(f"firmcore: {error} (see {log_file})")
+    except Exception:
+        log.error("%s", traceback.format_exc())
+        raise
+    log.info("done")
+
+
+def read_game(folder: Path) -> FirmEnergyGame:
+    instance = read_instance(folder)
+    return FirmEnergyGame(instance.system, instance.players)

@@ -1,0 +1,72 @@
+"""MRR's three kinds of job: solve a batch of draws, find their worst-off coalitions, validate."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from firmcore import clock
+from firmcore.allocation.mrr import Draw, solve_draw
+from firmcore.allocation.result import Allocation
+from firmcore.allocation.sample_size import BOUNDS
+from firmcore.files import read_csv, read_json, write_csv, write_json
+from firmcore.study.allocate import write_allocation
+from firmcore.study.job import read_game
+from firmcore.tables.config import Settings
+from firmcore.validation.draws import Violations, core_loss, leastcore_loss, measure_draws
+
+_KEYS = ["draw", "sampling", "epsilon", "beta"]
+
+
+def solve_batch(instance: Path, output: Path, draws: list[Settings], solver: str) -> None:
+    game, solved = read_game(instance), []
+    for draw in (Draw(**settings) for settings in draws):
+        watch = clock.Stopwatch()
+        delta, shares = solve_draw(game, solver, draw)
+        figures = {"sample_size": draw.sample_size(game), "delta_mw": delta}
+        timing = {"seconds": watch.seconds, "cpu_seconds": watch.cpu_seconds}
+        solved.append(asdict(draw) | figures | timing | {"shares_mw": shares.tolist()})
+    write_json(output, solved)
+
+
+def audit_batch(instance: Path, batch: Path, output: Path, time_limit_s: float | None) -> None:
+    game, audited = read_game(instance), []
+    for draw in read_json(batch):
+        game.reset()  # so that a draw's figures do not depend on its batch
+        with clock.time_limit(time_limit_s):
+            audited.append(draw | core_loss(game, np.array(draw["shares_mw"])))
+    write_json(output, audited)
+
+
+def validate(instance: Path, batches: list[Path], seed: int, test_sample: int) -> None:
+    game, folder = read_game(instance), instance / "mrr"
+    draws = pd.DataFrame([draw for batch in batches for draw in read_json(batch)])
+    shares = np.array(draws.pop("shares_mw").tolist())
+    worst, lower = draws.pop("worst_coalition"), draws.pop("advantage_lower_mw")
+    exact = read_json(instance / "exact/summary.json")
+    exact_mw = read_csv(instance / "exact/allocation.csv")["allocation_mw"].to_numpy()
+
+    measures = measure_draws(Violations(game, seed, test_sample), draws, shares, exact["delta_mw"])
+    draws["leastcore_loss"] = [leastcore_loss(exact_mw, s, game.tolerance_mw) for s in shares]
+    draws = draws.join(measures).assign(exact_status=exact["status"])
+    write_csv(folder / "draws.csv", draws[[*_KEYS, *draws.columns.drop([*_KEYS, "seed"])]])
+    each = draws[_KEYS].merge(pd.DataFrame({"id": game.ids, "name": game.names}), how="cross")
+    write_csv(folder / "allocations.csv", each.assign(allocation_mw=shares.ravel(), estimate=True))
+
+    settings = draws[["epsilon", "beta"]].drop_duplicates()
+    sizes = {
+        name: [bound(game.size, *pair) for pair in settings.to_numpy()]
+        for name, bound in BOUNDS.items()
+    }
+    write_csv(folder / "sample_sizes.csv", settings.assign(**sizes))
+
+    first = Allocation(
+        shares[0],
+        finished=draws["worst_status"].iloc[0] == "optimal",
+        estimate=True,
+        delta_lower_mw=lower.iloc[0],
+        worst=np.array([bit == "1" for bit in worst.iloc[0]]),
+    )
+    timing = {name: draws[name].iloc[0] for name in ("seconds", "cpu_seconds")}
+    write_allocation(folder, game, first, {"method": "mrr", "draws": len(draws), **timing})

@@ -1,0 +1,89 @@
+"""The plant table."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from firmcore.errors import InputError, suggestion
+from firmcore.limits import MAX_PLANTS
+from firmcore.tables.grid import find_table, identifier, text
+from firmcore.tables.numbers import MISSING, read_numbers
+
+LABELS = ["id", "name", "station", "downstream"]
+NUMBERS = [
+    "productivity_mw_per_m3s",
+    "min_turbine_m3s",
+    "max_turbine_m3s",
+    "min_storage_hm3",
+    "max_storage_hm3",
+]
+
+
+def read_plants(path: Path) -> pd.DataFrame:
+    """Indexed by row number in the file. Other columns are kept as text."""
+    grid, columns, rows = find_table(path, LABELS + NUMBERS)
+    if len(rows) > MAX_PLANTS:
+        raise InputError(f"{path}: {len(rows):,} plants are past the limit of {MAX_PLANTS:,}.")
+    numbers = read_numbers(
+        grid, {name: [(row, row[columns[name]]) for row in rows] for name in NUMBERS}
+    )
+    table = {
+        name: numbers.get(name)
+        or [(identifier if name in LABELS and name != "name" else text)(r[at]) for r in rows]
+        for name, at in columns.items()
+    }
+    plants = pd.DataFrame(table, index=[row.number for row in rows])
+    links = plants["downstream"]
+    to_sea = links.str.casefold().isin([*MISSING, "0"]) & ~links.isin(plants["id"])
+    plants.loc[to_sea, "downstream"] = ""
+    check_plants(plants, str(path))
+    return plants
+
+
+def check_plants(plants: pd.DataFrame, source: str) -> None:
+    row_of: dict[str, object] = {}
+    for row, plant in plants.iterrows():
+        if problem := _problem(plant):
+            raise InputError(f"{source}, row {row}: {problem}")
+        if row_of.setdefault(plant["id"], row) != row:
+            raise InputError(
+                f"{source}, row {row}: id {plant['id']} is a duplicate of row "
+                f"{row_of[plant['id']]}. Give each plant its own id."
+            )
+    below = dict(zip(plants["id"], plants["downstream"], strict=True))
+    for plant_id, link in below.items():
+        if link and link not in below:
+            raise InputError(
+                f"{source}, row {row_of[plant_id]}: downstream '{link}' is no plant's id."
+                f"{suggestion(link, below)} Give the next plant's id, or leave it empty."
+            )
+    for plant_id in below:
+        path = {plant_id: None}
+        here = below[plant_id]
+        while here and here not in path:
+            path[here], here = None, below[here]
+        if here == plant_id:
+            raise InputError(
+                f"{source}, row {row_of[plant_id]}: the river runs in a loop, "
+                f"{' -> '.join([*path, here])}. Correct one of these plants' downstream."
+            )
+
+
+def _problem(plant: pd.Series) -> str | None:
+    for column in ("id", "name", "station"):
+        if not plant[column]:
+            return f"{column} is missing. Fill it in."
+    for column in NUMBERS:
+        if math.isnan(plant[column]):
+            return f"{column} of {plant['name']} is missing. Write a number; 0 if there is none."
+        if plant[column] < 0:
+            return f"{column} of {plant['name']} is negative ({plant[column]:g}). Use 0 or more."
+    for quantity in ("turbine_m3s", "storage_hm3"):
+        least, most = plant[f"min_{quantity}"], plant[f"max_{quantity}"]
+        if least > most:
+            return (
+                f"min_{quantity} of {plant['name']} ({least:g}) is above max_{quantity} "
+                f"({most:g}). Correct one of them."
+            )
+    return None

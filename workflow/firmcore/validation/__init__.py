@@ -1,0 +1,1 @@
+"""Independent measures and checks of allocations."""

@@ -1,0 +1,48 @@
+"""The least advantage of any allocation, and the coalition that has it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from firmcore import clock
+from firmcore.allocation.result import Allocation
+from firmcore.arrays import Coalition, Floats
+from firmcore.game.base import Game, proper
+from firmcore.game.screen import descend
+
+_STARTS = 3  # local searches from each kind of coalition
+
+
+def audited(game: Game, allocation: Allocation) -> Allocation:
+    """With its worst-off coalition and a proved bound, which meet unless time runs out."""
+    if allocation.worst is not None:
+        return allocation
+    shares = allocation.shares_mw
+    worst = _bad_coalition(game, shares)
+    with clock.time_limit(None):
+        level = game.advantage(shares, worst) - game.tolerance_mw / 2
+    separation = game.separate(shares, level)
+    return replace(
+        allocation,
+        finished=allocation.finished and separation.finished,
+        worst=next(iter(separation.found), worst),
+        delta_lower_mw=separation.bound_mw,
+    )
+
+
+def _bad_coalition(game: Game, shares: Floats) -> Coalition:
+    """The best of a few local searches. It lets the proof that follows discard most coalitions."""
+    singles = game.singletons[np.argsort(shares - game.standalone_mw, kind="stable")]
+    worst, least = singles[0], math.inf
+    # Those who get less than they add at the grand coalition's prices tend to leave together.
+    short = shares < game.bounds(game.singletons, game.everyone)
+    try:
+        for start in proper(np.vstack([singles[:_STARTS], ~singles[-_STARTS:], short, ~short])):
+            level = game.advantage(shares, start) - game.tolerance_mw
+            for end in [start, *descend(game, shares, start, level)[-1:]]:
+                if (advantage := game.advantage(shares, end)) < least:
+                    worst, least = end, advantage
+    except clock.TimeUp:
+        pass
+    return worst

@@ -1,0 +1,103 @@
+import math
+import re
+
+from firmcore.hydro.instance import DATA_KEYS
+from firmcore.paths import PACKAGE, ROOT
+from firmcore.study.allocate import RESULT_FILES
+from firmcore.study.methods import METHODS
+from firmcore.study.plan import LOOPS
+from firmcore.tables.source import input_paths
+
+RESULTS = Path(STUDY.config["results"]).as_posix()
+INSTANCE = f"{RESULTS}/{{instance}}"
+LOGS = f"{RESULTS}/logs/{{instance}}"
+BENCHMARKS = f"{RESULTS}/benchmarks/{{instance}}"
+INSTANCE_FILES = [
+    f"{INSTANCE}/{name}" for name in ("plants.csv", "inflows.csv", "instance.json")
+]
+ENVIRONMENT = str(ROOT / "environment.yml")
+
+
+wildcard_constraints:
+    instance="|".join(map(re.escape, STUDY.instances)),
+    method="|".join(method for method in METHODS if method not in LOOPS),
+    loop="|".join(LOOPS),
+    label=r"[^/]+",
+
+
+def code(*parts):
+    """Source files as inputs, because Snakemake does not watch what a script imports."""
+    patterns = ("*.py", "solver/*.py", "hydro/*.py", *parts)
+    return sorted(str(file) for pattern in patterns for file in PACKAGE.glob(pattern))
+
+
+GAME_CODE = ["game/*.py", "study/job.py"]
+ALLOCATION_CODE = [*GAME_CODE, "allocation/*.py", "validation/*.py"]
+METHOD_CODE = [*ALLOCATION_CODE, "study/allocate.py", "study/methods.py"]
+
+
+def settings(wildcards):
+    return STUDY.instances[wildcards.instance]
+
+
+def data_settings(wildcards):
+    return {key: settings(wildcards)[key] for key in DATA_KEYS}
+
+
+def tables(wildcards):
+    # A faulty instance fails in its own job, not while the jobs are being planned.
+    if wildcards.instance in FAULTS:
+        return []
+    return [str(path) for path in input_paths(settings(wildcards))]
+
+
+def instance_fault(wildcards):
+    return FAULTS.get(wildcards.instance, "")
+
+
+def proposed_table(wildcards):
+    if wildcards.method != "proposed" or wildcards.instance in FAULTS:
+        return []
+    return [settings(wildcards)["proposed"]]
+
+
+def result_files(folder):
+    return [f"{folder}/{name}" for name in RESULT_FILES]
+
+
+def run_files(wildcards):
+    folder = f"{RESULTS}/{wildcards.instance}/{wildcards.loop}/runs"
+    labels = STUDY.runs(wildcards.instance, wildcards.loop)
+    return [file for label in labels for file in result_files(f"{folder}/{label}")]
+
+
+def audited_batches(wildcards):
+    folder = f"{RESULTS}/{wildcards.instance}/mrr/batches"
+    return [f"{folder}/{label}/audited.json" for label in STUDY.batches(wildcards.instance)]
+
+
+def least_core_results(wildcards):
+    folder = f"{RESULTS}/{wildcards.instance}"
+    names = STUDY.least_core_results(wildcards.instance)
+    return [file for name in names for file in result_files(f"{folder}/{name}")]
+
+
+def all_results(wildcards):
+    files = []
+    for name, instance in STUDY.instances.items():
+        folder = f"{RESULTS}/{name}"
+        files += expand([*INSTANCE_FILES, *rules.firm_energy.output], instance=name)
+        files.append(f"{folder}/checks.json")
+        for method in instance["methods"]:
+            files += result_files(f"{folder}/{method}")
+            if method in LOOPS:
+                files.append(f"{folder}/{method}/runs.csv")
+            if method == "mrr":
+                files += expand(rules.mrr_validation.output, instance=name)
+    return files
+
+
+def solve_minutes(wildcards):
+    """Room for a solve and then its audit."""
+    limit_s = settings(wildcards)["time_limit_s"]
+    return 10 + math.ceil(2 * limit_s / 60) if limit_s else 720

@@ -1,0 +1,23 @@
+rule firm_energy:
+    """Firm energy and monthly operation, together and alone."""
+    input:
+        instance=INSTANCE_FILES,
+        code=code(*GAME_CODE, "study/firm_energy.py"),
+    output:
+        summary=f"{INSTANCE}/firm_energy.json",
+        standalone=f"{INSTANCE}/standalone.csv",
+        plants=f"{INSTANCE}/operation.csv",
+        system=f"{INSTANCE}/system_operation.csv",
+    log:
+        f"{LOGS}/firm_energy.log",
+    benchmark:
+        f"{BENCHMARKS}/firm_energy.tsv"
+    group:
+        "prepare"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    script:
+        "../../scripts/firm_energy.py"

@@ -1,0 +1,23 @@
+rule instance:
+    """Cut an instance's plants and months from its tables or its deck."""
+    input:
+        tables=tables,
+        code=code("tables/*.py", "study/job.py"),
+    output:
+        INSTANCE_FILES,
+    log:
+        f"{LOGS}/instance.log",
+    benchmark:
+        f"{BENCHMARKS}/instance.tsv"
+    group:
+        "prepare"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    params:
+        settings=data_settings,
+        fault=instance_fault,
+    script:
+        "../../scripts/instance.py"

@@ -1,0 +1,94 @@
+rule allocation:
+    """One method's allocation, with its audit."""
+    input:
+        instance=INSTANCE_FILES,
+        proposed=proposed_table,
+        code=code(*METHOD_CODE, "tables/*.py"),
+    output:
+        result_files(f"{INSTANCE}/{{method}}"),
+    log:
+        f"{LOGS}/{{method}}.log",
+    benchmark:
+        f"{BENCHMARKS}/{{method}}.tsv"
+    priority: 10
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=4000,
+        runtime=solve_minutes,
+    params:
+        request=lambda w: STUDY.request(w.instance, w.method),
+    script:
+        "../../scripts/allocate.py"
+
+
+rule loop_run:
+    """One variant of MGR, or one repeat of MGRR."""
+    input:
+        instance=INSTANCE_FILES,
+        code=code(*METHOD_CODE),
+    output:
+        result_files(f"{INSTANCE}/{{loop}}/runs/{{label}}"),
+    log:
+        f"{LOGS}/{{loop}}/{{label}}.log",
+    benchmark:
+        f"{BENCHMARKS}/{{loop}}/{{label}}.tsv"
+    priority: 20
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+        runtime=solve_minutes,
+    params:
+        request=lambda w: STUDY.runs(w.instance, w.loop)[w.label],
+    script:
+        "../../scripts/allocate.py"
+
+
+rule loop_summary:
+    """Tabulate the runs of MGR or MGRR."""
+    input:
+        runs=run_files,
+        code=code("study/allocate.py"),
+    output:
+        result_files(f"{INSTANCE}/{{loop}}"),
+        runs=f"{INSTANCE}/{{loop}}/runs.csv",
+    log:
+        f"{LOGS}/{{loop}}.log",
+    benchmark:
+        f"{BENCHMARKS}/{{loop}}.tsv"
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        labels=lambda w: list(STUDY.runs(w.instance, w.loop)),
+    script:
+        "../../scripts/loop_summary.py"
+
+
+rule mrr_batch:
+    """Solve a batch of MRR's draws."""
+    input:
+        instance=INSTANCE_FILES,
+        code=code(*ALLOCATION_CODE, "study/sampled.py"),
+    output:
+        batch=f"{INSTANCE}/mrr/batches/{{label}}/solved.json",
+    log:
+        f"{LOGS}/mrr/{{label}}-solve.log",
+    benchmark:
+        f"{BENCHMARKS}/mrr/{{label}}-solve.tsv"
+    group:
+        "batch"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+        runtime=120,
+    params:
+        draws=lambda w: STUDY.batches(w.instance)[w.label],
+        solver=STUDY.config["solver"],
+    script:
+        "../../scripts/mrr_batch.py"

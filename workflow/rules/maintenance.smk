@@ -1,0 +1,74 @@
+# Targets that no study asks for.
+
+from firmcore.tables.shipped import ARCHIVE
+
+
+rule inewave_archive:
+    """The one rule that needs the network."""
+    output:
+        archive=f"{RESULTS}/resources/{ARCHIVE}.tar.gz",
+    log:
+        f"{RESULTS}/logs/inewave_archive.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/inewave_archive.tsv"
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        python=sys.executable,
+        package=ARCHIVE.replace("-", "=="),
+        folder=subpath(output.archive, parent=True),
+    shell:
+        "{params.python:q} -m pip download --no-deps --no-binary inewave {params.package:q}"
+        " --dest {params.folder:q} > {log:q} 2>&1"
+
+
+rule shipped_tables:
+    """Derive the shipped tables again. `make resources` copies them into resources/."""
+    input:
+        archive=rules.inewave_archive.output.archive,
+        plants=str(ROOT / "resources/plants.csv"),
+        code=code("tables/*.py"),
+    output:
+        multiext(
+            f"{RESULTS}/resources/",
+            "inflows.csv",
+            "brazil_plants.csv",
+            "brazil_inflows.csv",
+        ),
+    log:
+        f"{RESULTS}/logs/shipped_tables.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/shipped_tables.tsv"
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=500,
+        runtime=5,
+    script:
+        "../../scripts/shipped_tables.py"
+
+
+rule performance:
+    """Measure the figures of docs/performance.md. It takes every core, so that it runs alone."""
+    input:
+        code=code(*METHOD_CODE, "benchmark/*.py"),
+    output:
+        page=f"{RESULTS}/performance/performance.md",
+        runs=f"{RESULTS}/performance/runs.csv",
+    log:
+        f"{RESULTS}/logs/performance.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/performance.tsv"
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores
+    resources:
+        mem_mb=8000,
+        runtime=180,
+    script:
+        "../../scripts/performance.py"

@@ -1,0 +1,44 @@
+# Before any job: find the package, check the config and the tables, and recover from a crash.
+
+import contextlib
+import fcntl
+import os
+import shutil
+import sys
+from pathlib import Path
+
+# A checkout runs its own code, whatever else is installed.
+checkout = Path(str(workflow.current_basedir)).resolve().parent
+if (checkout / "firmcore").is_dir():
+    sys.path.insert(0, str(checkout))
+    os.environ["PYTHONPATH"] = os.pathsep.join(
+        filter(None, [str(checkout), os.environ.get("PYTHONPATH")])
+    )
+
+from firmcore.errors import InputError
+from firmcore.study.plan import Study
+from firmcore.tables.config import read_config
+
+try:
+    STUDY = Study(read_config(config))
+except InputError as error:
+    sys.exit(f"firmcore: {error}")
+
+FAULTS = STUDY.faults() if workflow.is_main_process else {}
+for name, fault in FAULTS.items():
+    print(f"firmcore: instance '{name}': {fault}", file=sys.stderr)
+    # With --keep-going only that instance fails.
+    if not getattr(workflow.execution_settings, "keep_going", False):
+        sys.exit(1)
+
+if workflow.is_main_process and workflow.dag_settings:
+    # A job that was killed is run again, with no need for --rerun-incomplete.
+    workflow.dag_settings.force_incomplete = True
+    # Snakemake's locks outlive a killed run. This one dies with it, and so shows them stale.
+    Path(".snakemake").mkdir(exist_ok=True)
+    RUNNING = open(".snakemake/running", "a+")
+    with contextlib.suppress(OSError):
+        fcntl.flock(RUNNING, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        shutil.rmtree(".snakemake/locks", ignore_errors=True)
+    with contextlib.suppress(OSError):
+        fcntl.flock(RUNNING, fcntl.LOCK_SH)

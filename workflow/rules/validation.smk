@@ -1,0 +1,78 @@
+rule mrr_audit:
+    """Find the worst-off coalition under each draw of a batch."""
+    input:
+        instance=INSTANCE_FILES,
+        batch=rules.mrr_batch.output.batch,
+        code=code(*ALLOCATION_CODE, "study/sampled.py"),
+    output:
+        batch=f"{INSTANCE}/mrr/batches/{{label}}/audited.json",
+    log:
+        f"{LOGS}/mrr/{{label}}-audit.log",
+    benchmark:
+        f"{BENCHMARKS}/mrr/{{label}}-audit.tsv"
+    group:
+        "batch"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+        runtime=240,
+    params:
+        time_limit_s=lambda w: settings(w)["time_limit_s"],
+    script:
+        "../../scripts/mrr_audit.py"
+
+
+rule mrr_validation:
+    """Measure every draw against the exact solution."""
+    input:
+        instance=INSTANCE_FILES,
+        batches=audited_batches,
+        exact=result_files(f"{INSTANCE}/exact"),
+        code=code(*METHOD_CODE, "study/sampled.py"),
+    output:
+        result_files(f"{INSTANCE}/mrr"),
+        draws=f"{INSTANCE}/mrr/draws.csv",
+        allocations=f"{INSTANCE}/mrr/allocations.csv",
+        sample_sizes=f"{INSTANCE}/mrr/sample_sizes.csv",
+    log:
+        f"{LOGS}/mrr/validation.log",
+    benchmark:
+        f"{BENCHMARKS}/mrr/validation.tsv"
+    priority: 30
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+        runtime=240,
+    params:
+        seed=STUDY.config["seed"],
+        test_sample=lambda w: settings(w)["mrr"]["test_sample"],
+    script:
+        "../../scripts/mrr_validation.py"
+
+
+rule check:
+    """Check sampled values and every certificate against the printed model in CBC."""
+    input:
+        instance=INSTANCE_FILES,
+        firm_energy=rules.firm_energy.output.summary,
+        results=least_core_results,
+        code=code(*ALLOCATION_CODE, "study/checks.py"),
+    output:
+        checks=f"{INSTANCE}/checks.json",
+    log:
+        f"{LOGS}/check.log",
+    benchmark:
+        f"{BENCHMARKS}/check.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+        runtime=120,
+    params:
+        results=lambda w: STUDY.least_core_results(w.instance),
+        solver=STUDY.config["solver"],
+        seed=STUDY.config["seed"],
+    script:
+        "../../scripts/check.py"
