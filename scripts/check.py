@@ -7,4 +7,9 @@ from firmcore.study.job import job
 snakemake: Any  # Snakemake defines it
 
 with job(snakemake.log[0]):
-    check_results(Path(snakemake.input.instance[0]).parent, snakemake.params.results, snakemake.params.solver, snakemake.params.seed)
+    check_results(
+        Path(snakemake.input.instance[0]).parent,
+        snakemake.params.results,
+        snakemake.params.solver,
+        snakemake.params.seed,
+    )

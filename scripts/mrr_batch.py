@@ -7,4 +7,9 @@ from firmcore.study.sampled import solve_batch
 snakemake: Any  # Snakemake defines it
 
 with job(snakemake.log[0]):
-    solve_batch(Path(snakemake.input.instance[0]).parent, Path(snakemake.output.batch), snakemake.params.draws, snakemake.params.solver)
+    solve_batch(
+        Path(snakemake.input.instance[0]).parent,
+        Path(snakemake.output.batch),
+        snakemake.params.draws,
+        snakemake.params.solver,
+    )

@@ -7,4 +7,9 @@ from firmcore.study.sampled import validate
 snakemake: Any  # Snakemake defines it
 
 with job(snakemake.log[0]):
-    validate(Path(snakemake.input.instance[0]).parent, [Path(batch) for batch in snakemake.input.batches], snakemake.params.seed, snakemake.params.test_sample)
+    validate(
+        Path(snakemake.input.instance[0]).parent,
+        [Path(batch) for batch in snakemake.input.batches],
+        snakemake.params.seed,
+        snakemake.params.test_sample,
+    )

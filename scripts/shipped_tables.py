@@ -7,4 +7,8 @@ from firmcore.tables.shipped import write_shipped_tables
 snakemake: Any  # Snakemake defines it
 
 with job(snakemake.log[0]):
-    write_shipped_tables(Path(snakemake.input.archive), Path(snakemake.input.plants), Path(snakemake.output[0]).parent)
+    write_shipped_tables(
+        Path(snakemake.input.archive),
+        Path(snakemake.input.plants),
+        Path(snakemake.output[0]).parent,
+    )

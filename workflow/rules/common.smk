@@ -12,9 +12,7 @@ RESULTS = Path(STUDY.config["results"]).as_posix()
 INSTANCE = f"{RESULTS}/{{instance}}"
 LOGS = f"{RESULTS}/logs/{{instance}}"
 BENCHMARKS = f"{RESULTS}/benchmarks/{{instance}}"
-INSTANCE_FILES = [
-    f"{INSTANCE}/{name}" for name in ("plants.csv", "inflows.csv", "instance.json")
-]
+INSTANCE_FILES = [f"{INSTANCE}/{name}" for name in ("plants.csv", "inflows.csv", "instance.json")]
 ENVIRONMENT = str(ROOT / "environment.yml")
 
 

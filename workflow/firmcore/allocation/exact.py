@@ -1,7 +1,6 @@
 """The least core, proved: a central start, lazy rows, and a search tree that is kept."""
 
 import logging
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -73,7 +72,7 @@ def _core_point(part: Game, solver: str, tolerance_mw: float) -> tuple[Floats, f
     def propose(master: Master) -> tuple[Face, Floats]:
         face = master.maximise_advantage()
         if face.level_mw > 0:  # half of the level is inside the core, and far easier to prove
-            face = replace(face, level_mw=face.level_mw / 2, binding=face.binding[:0], values_mw=face.values_mw[:0])
+            face = face.lowered_to(face.level_mw / 2)
         return face, master.nearest(face, centre, spread)
 
     return generator.settle(propose)[1], generator.proved_mw

@@ -22,6 +22,7 @@ class RowGenerator:
         self.progress, self.master, self.game = progress, progress.master, progress.master.game
         self._oracle = oracle or self._search_tree
         self.proved_mw = -np.inf  # the last search's bound on its allocation's least advantage
+        self._barren: set[bytes] = set()  # rows whose neighbours were searched in vain
         groups = np.vstack([self.game.singletons, self.game.natural_groups()])
         self._likely = Screen(self.game, np.unique(np.vstack([groups, ~groups]), axis=0))
 
@@ -57,7 +58,9 @@ class RowGenerator:
 
     def _add_likely(self, shares: Floats, level: float) -> int:
         span = self.master.span
-        rows, _ = self._likely.violated(shares, level, None if span else max(4, self.game.size // 8))
+        rows, _ = self._likely.violated(
+            shares, level, None if span else max(4, self.game.size // 8)
+        )
         found = self._likely.coalitions[rows]
         return self.master.add(found[~span.holds(found)] if span else found)
 
@@ -66,7 +69,11 @@ class RowGenerator:
         tight = coalitions[coalitions @ shares - values < level + 100 * self.game.tolerance_mw]
         added = 0
         for start in tight[::-1]:
-            added += self.master.add(descend(self.game, shares, start, level, self.master.span))
+            if start.tobytes() in self._barren:
+                continue
+            if not (path := descend(self.game, shares, start, level, self.master.span)):
+                self._barren.add(start.tobytes())
+            added += self.master.add(path)
             if added >= 2 * self.game.size:
                 break
         return added

@@ -24,6 +24,10 @@ class Face:
     weights: Floats  # their duals
     vertex: Floats  # the solver's solution, to the solver's digits
 
+    def lowered_to(self, level_mw: float) -> "Face":
+        """All allocations that reach a lower level, at which no row binds."""
+        return Face(level_mw, self.binding[:0], self.values_mw[:0], self.weights[:0], self.vertex)
+
 
 class Master:
     """Rows φ(S) - f(S) ≥ δ, and equations φ(S) = constant. δ is free: the core may be empty."""

@@ -61,7 +61,11 @@ class Progress:
             delta_lower_mw=min(self.lower_mw, float(advantages.min()), face.level_mw),
             certificate=face,
             worst=coalitions[advantages.argmin()],
-            details={"rounds": len(self._rounds), "rows": len(values), "resumed_rows": self._resumed},
+            details={
+                "rounds": len(self._rounds),
+                "rows": len(values),
+                "resumed_rows": self._resumed,
+            },
             rounds=pd.DataFrame(self._rounds, columns=ROUND_COLUMNS),
         )
 

@@ -10,7 +10,7 @@ from firmcore.arrays import Floats, Indices
 from firmcore.game.base import Game, Separation
 from firmcore.hydro.model import add_operation, add_row
 from firmcore.hydro.system import HydroSystem
-from firmcore.hydro.tight import tighten
+from firmcore.hydro.tight import Tightening
 from firmcore.solver import Status, solve
 
 
@@ -25,8 +25,9 @@ class SeparationModel:
         self.y = [problem.add_variable(f"y_{k}", 0, 1, pulp.LpInteger) for k in players]
         member = [self.y[k] for k in owner]
         operation = add_operation(problem, system, member, prices)
-        if tight:
-            tighten(problem, system, member, operation)
+        overlaps = Tightening(problem, system, member, operation).overlaps if tight else []
+        self.overlap_rows = [row for row, _, _ in overlaps]
+        self.overlap_players = owner[np.array([pair for _, *pair in overlaps], dtype=np.intp)]
         self._firm = operation.firm_mw
         problem.setObjective(-self._firm)
 

@@ -17,10 +17,11 @@ from firmcore.arrays import Coalition, Floats, Mask
 from firmcore.game.base import Game, Separation, Span, proper
 from firmcore.game.milp import SeparationModel
 from firmcore.game.screen import descend
-from firmcore.solver import LinearProgram
+from firmcore.solver import LinearProgram, Status
 from firmcore.solver.highs import Basis
 
 _ROUNDINGS = 4  # thresholds at which a fractional point is rounded to a coalition
+_BLAME = 0.2  # the share of a deficit that one player must explain to be branched on for it
 
 
 @dataclass
@@ -46,9 +47,16 @@ class _Leaf:
 class Tree:
     def __init__(self, game: Game, model: SeparationModel, ceilings_mw: Floats) -> None:
         self._game, self._ceilings_mw = game, ceilings_mw
-        self._lp = LinearProgram(model.exclude_empty_and_grand().problem)
-        self._lp.set_options(simplex_dual_edge_weight_strategy=1)  # Devex restarts cheaply
+        self._lp = LinearProgram(model.exclude_empty_and_grand().problem, simplex_rows=10_000)
+        # Devex pricing restarts cheaply, and with perturbed costs HiGHS rarely sees the cutoff.
+        self._lp.set_options(
+            dual_feasibility_tolerance=1e-9,
+            simplex_dual_edge_weight_strategy=1,
+            dual_simplex_cost_perturbation_multiplier=0.0,
+        )
         self._y = self._lp.columns(model.y)
+        self._overlap_rows = self._lp.rows(model.overlap_rows)
+        self._overlap_players = model.overlap_players.ravel()
         self.reset()
 
     def reset(self) -> None:
@@ -58,52 +66,58 @@ class Tree:
         self._lp.reset()
 
     def search(self, shares: Floats, level: float, first: bool, skip: Span | None) -> Separation:
-        slack = 0.0  # once a coalition is found, how near its advantage the bound must come
+        """Lowest bound first, until every leaf's bound reaches the level."""
         found: list[Coalition] = []
-        order = count()
+        order = count(step=-1)  # on a tie the newest leaf, whose basis is nearest
         heap = [(leaf.bound(shares), next(order), leaf) for leaf in self._leaves]
         heapq.heapify(heap)
-        settled: list[tuple[float, _Leaf]] = []
         self._lp.set_costs(self._y, shares)
         finished = True
         try:
-            while heap and heap[0][0] < level - slack and not (first and found):
-                leaf = heap[0][2]  # it stays on the heap until it is dealt with
-                if skip and skip.holds(leaf.inside) and not _splits(skip)[leaf.free].any():
-                    settled.append((math.inf, heapq.heappop(heap)[2]))
-                    continue
-                point = self._relax(leaf)
-                if point is not None and leaf.bound(shares) < level - slack:
-                    if worse := self._round(point, shares, level - slack, skip):
-                        found = worse + found
-                        level = self._game.advantage(shares, found[0])
-                        slack = self._game.tolerance_mw / 2
-                heapq.heappop(heap)
-                if point is None:
-                    continue
-                if (bound := leaf.bound(shares)) >= level - slack or (first and found):
+            while heap and heap[0][0] < level and not (first and found):
+                worse, leaves = self._open(heap[0][2], shares, level, skip)
+                heapq.heappop(heap)  # only now: a time limit must not lose the leaf
+                for bound, leaf in leaves:
                     heapq.heappush(heap, (bound, next(order), leaf))
-                elif leaf.free.any():
-                    for child in leaf.split(self._branch_on(leaf, point, shares, skip)):
-                        heapq.heappush(heap, (child.bound(shares), -next(order), child))
-                else:  # one coalition, which has just been valued
-                    settled.append((level, leaf))
+                if worse:
+                    found = worse + found
+                    level = self._game.advantage(shares, worse[0]) - self._game.tolerance_mw / 2
         except clock.TimeUp:
             finished = False
-        settled += [(bound, leaf) for bound, _, leaf in heap]
-        self._leaves = [leaf for _, leaf in settled]
-        return Separation(found, min((b for b, _ in settled), default=math.inf), finished)
+        self._leaves = [leaf for _, _, leaf in heap]
+        return Separation(found, heap[0][0] if heap else math.inf, finished)
 
-    def _relax(self, leaf: _Leaf) -> Floats | None:
-        """Solve the leaf's LP and renew its bound. None if it holds no coalition."""
+    def _open(
+        self, leaf: _Leaf, shares: Floats, level: float, skip: Span | None
+    ) -> tuple[list[Coalition], list[tuple[float, _Leaf]]]:
+        """Coalitions below the level, and the leaves, with bounds, that take this one's place."""
+        if skip and skip.holds(leaf.inside) and not _splits(skip)[leaf.free].any():
+            return [], [(math.inf, leaf)]
+        if (point := self._relax(leaf, shares, level)) is None:
+            return [], []
+        if (bound := leaf.bound(shares)) >= level:
+            return [], [(bound, leaf)]
+        if worse := self._round(point, shares, level, skip):
+            return worse, [(bound, leaf)]
+        if not leaf.free.any():  # one coalition, which has just been valued
+            return [], [(self._game.advantage(shares, leaf.inside), leaf)]
+        player = self._branch_on(leaf, point, shares, min(level, 0) - bound, skip)
+        return [], [(child.bound(shares), child) for child in leaf.split(player)]
+
+    def _relax(self, leaf: _Leaf, shares: Floats, level: float) -> Floats | None:
+        """Renew the leaf's bound, and return its LP's point. None if it holds no coalition."""
         lp = self._lp
         lp.set_bounds(self._y, leaf.inside.astype(float), (leaf.inside | leaf.free).astype(float))
         if leaf.basis is not None and leaf.basis is not self._loaded:
             lp.basis = leaf.basis
         self._loaded = None
-        if not lp.solve():
-            return None
-        leaf.constant, leaf.slope = lp.affine_bound(lp.duals, self._y)
+        # Going somewhat past the level lets the bound survive the next small change of shares.
+        for cutoff in (level + 0.3 * abs(level) + 1e-5 * self._game.total_mw, math.inf):
+            if (status := lp.solve_below(cutoff)) is Status.INFEASIBLE:
+                return None
+            leaf.constant, leaf.slope = lp.affine_bound(lp.duals, self._y)
+            if status is Status.OPTIMAL or leaf.bound(shares) >= level:
+                break
         leaf.basis = self._loaded = lp.basis
         return lp.values[self._y]
 
@@ -122,12 +136,19 @@ class Tree:
                 return [*reversed(path), coalition]
         return []
 
-    def _branch_on(self, leaf: _Leaf, point: Floats, shares: Floats, skip: Span | None) -> int:
-        doubt = np.minimum(point, 1 - point) + 1e-9
-        candidates = leaf.free
+    def _branch_on(
+        self, leaf: _Leaf, point: Floats, shares: Floats, deficit_mw: float, skip: Span | None
+    ) -> int:
+        doubt = (np.clip(np.minimum(point, 1 - point), 0, 1) + 1e-9) * leaf.free
         if skip and skip.holds(point > 0.5) and (leaf.free & _splits(skip)).any():
-            candidates = leaf.free & _splits(skip)
-        return int(np.argmax(np.where(candidates, doubt * (np.maximum(abs(shares), self._game.standalone_mw) + 1e-6), -1)))
+            doubt *= _splits(skip)  # only these players lead away from a settled coalition
+        # A bound below zero with no coalition to show for it usually comes from one river,
+        # whose overlap rows then hold the duals. Branching elsewhere would never lift it.
+        duals = np.repeat(np.abs(self._lp.duals[self._overlap_rows]), 2)
+        blame = np.bincount(self._overlap_players, duals, len(point)) * doubt
+        if deficit_mw > self._game.tolerance_mw and blame.max() > _BLAME * deficit_mw:
+            return int(blame.argmax())
+        return int(np.argmax(doubt * (np.abs(shares) + 1e-6)))
 
 
 def _splits(span: Span) -> Mask:

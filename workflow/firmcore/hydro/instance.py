@@ -62,7 +62,9 @@ def build_instance(settings: Settings) -> Instance:
     flows = read_source(settings).record.window(
         list(whole.plants["station"]), whole.months[first], settings["months"] or last - first + 1
     )
-    system = HydroSystem(whole.plants, flows, settings["initial_storage"], settings["final_storage"])
+    system = HydroSystem(
+        whole.plants, flows, settings["initial_storage"], settings["final_storage"]
+    )
     check_limits(system)
     return Instance(system, instance.players, system_table(whole, operation))
 

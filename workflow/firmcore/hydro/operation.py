@@ -28,7 +28,7 @@ class _Optima:
 
     def __init__(self, system: HydroSystem) -> None:
         problem, operation = firm_energy_problem(system)
-        self.lp = lp = LinearProgram(problem)
+        self.lp = lp = LinearProgram(problem, simplex_rows=20_000)
         if not lp.solve():
             raise InputError("The plants cannot meet their operating limits.")
         self.firm_energy_mw = 0.0 - lp.objective
@@ -36,8 +36,11 @@ class _Optima:
         self.turbined = np.array([lp.columns(series) for series in operation.turbined])
         self.storage = {i: lp.columns(series[1:]) for i, series in operation.storage.items()}
         firm = lp.columns([operation.firm_mw])
-        lp.set_bounds(firm, np.array([self.firm_energy_mw * (1 - 1e-11)]), lp.upper[firm])
-        lp.set_options(simplex_strategy=4)  # primal simplex: the basis stays feasible
+        held = np.array([self.firm_energy_mw * (1 - 1e-10)])
+        lp.set_bounds(firm, held, held)
+        # With F fixed the months couple only through storage, and a cold simplex is quickest.
+        lp.simplex_rows = np.inf
+        lp.forget()
 
     def minimise(self, columns: Indices, costs: Floats) -> Floats:
         all_costs = np.zeros(len(self.lp.cost))
@@ -121,7 +124,9 @@ def alone(system: HydroSystem, plant: int) -> HydroSystem:
     """One plant, with the river below it as idle plants: it may not leave them a negative flow."""
     river = system.only(np.flatnonzero(system.receives[:, plant]))
     plants, idle = river.plants.copy(), river.plants["id"] != system.plants["id"].iloc[plant]
-    plants.loc[idle, ["min_turbine_m3s", "max_turbine_m3s", "min_storage_hm3", "max_storage_hm3"]] = 0
+    plants.loc[
+        idle, ["min_turbine_m3s", "max_turbine_m3s", "min_storage_hm3", "max_storage_hm3"]
+    ] = 0
     return replace(river, plants=plants)
 
 

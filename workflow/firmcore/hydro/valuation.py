@@ -28,7 +28,9 @@ class Duals:
     def turbine_worth_mw(self) -> Floats:
         system = self.system
         margin = np.outer(system.productivity, self.energy) - self.water
-        best = np.where(margin > 0, system.max_turbine_m3s[:, None], system.min_turbine_m3s[:, None])
+        best = np.where(
+            margin > 0, system.max_turbine_m3s[:, None], system.min_turbine_m3s[:, None]
+        )
         return np.asarray((margin * best).sum(axis=1))
 
     @property
@@ -78,7 +80,7 @@ class Valuation:
     def __init__(self, system: HydroSystem, prices: Floats | None = None) -> None:
         self.system, self._prices = system, prices
         problem, operation = firm_energy_problem(system, prices=prices)
-        self._lp = lp = LinearProgram(problem)
+        self._lp = lp = LinearProgram(problem, simplex_rows=20_000)
         owned = [*enumerate(operation.turbined), *operation.storage.items()]
         self._columns = lp.columns(variable for _, series in owned for variable in series)
         self._plant = np.array([i for i, series in owned for _ in series])

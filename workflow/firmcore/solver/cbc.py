@@ -40,7 +40,7 @@ def solve_with_cbc(
             # CBC also says so when the limit interrupts its first LP.
             if clock.seconds_left() <= 0:
                 return Outcome(Status.STOPPED)
-            return Outcome(Status.INFEASIBLE, math.inf if cutoff is None else cutoff)
+            return Outcome.none_below(math.inf if cutoff is None else cutoff)
         if not verdict.startswith(("Optimal", "Stopped")):
             raise SolverError(f"CBC gave no answer ({verdict or log[-300:].strip()}). {_ADVICE}")
         reader = pulp.COIN_CMD(msg=False)

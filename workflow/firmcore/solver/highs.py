@@ -18,7 +18,7 @@ _Model = highspy.HighsModelStatus
 _STATUS = {
     _Model.kOptimal: Status.OPTIMAL,
     _Model.kInfeasible: Status.INFEASIBLE,
-    _Model.kObjectiveBound: Status.INFEASIBLE,
+    _Model.kObjectiveBound: Status.ABOVE_CUTOFF,
     _Model.kTimeLimit: Status.STOPPED,
     _Model.kSolutionLimit: Status.STOPPED,
 }
@@ -40,7 +40,9 @@ _MILP_OPTIONS = {
 class LinearProgram:
     """A PuLP minimisation held in HiGHS, with integrality relaxed."""
 
-    def __init__(self, problem: pulp.LpProblem) -> None:
+    def __init__(self, problem: pulp.LpProblem, simplex_rows: float = math.inf) -> None:
+        """With more rows than `simplex_rows`, a solve with no basis uses interior points."""
+        self.simplex_rows = simplex_rows
         variables, rows = problem.variables(), problem.constraints()
         self._column = {variable.name: k for k, variable in enumerate(variables)}
         self._row = {id(row): k for k, row in enumerate(rows)}
@@ -109,16 +111,23 @@ class LinearProgram:
 
     def solve(self) -> bool:
         """True if an optimum is proved, False if infeasibility is. Raises TimeUp otherwise."""
+        return self.solve_below(math.inf) is Status.OPTIMAL
+
+    def solve_below(self, cutoff: float) -> Status:
+        """Solve, but stop as soon as the duals show the optimum to be above `cutoff`."""
         clock.check()
+        large_and_cold = len(self.row_lower) > self.simplex_rows and not self.basis.valid
+        self.set_options(objective_bound=cutoff, solver="ipm" if large_and_cold else "simplex")
         status = self.run()
         if status is None:
             self.forget()
+            self.set_options(solver="simplex" if large_and_cold else "ipm")
             status = self.run()
         if status is None:
             raise self.failure()
         if status is Status.STOPPED:
             raise clock.TimeUp
-        return status is Status.OPTIMAL
+        return status
 
     def central_duals(self) -> Floats:
         """Row prices from the middle of the optimal ones. Only `affine_bound` vouches for them."""
@@ -127,7 +136,6 @@ class LinearProgram:
         if self.run() is Status.STOPPED:
             raise clock.TimeUp
         if not self.highs.getSolution().dual_valid:
-            self.set_options(solver="simplex")
             self.solve()
         return self.duals
 
@@ -182,7 +190,7 @@ def solve_with_highs(
     names = [variable.name for variable in problem.variables()]
     if not problem.isMIP():
         if not program.solve():
-            return Outcome(Status.INFEASIBLE, math.inf)
+            return Outcome.none_below(math.inf)
         rows = [row.name for row in problem.constraints()]
         values = dict(zip(names, program.values, strict=True))
         duals = dict(zip(rows, program.duals, strict=True))
@@ -201,6 +209,6 @@ def solve_with_highs(
     if status is Status.OPTIMAL and program.objective < cutoff:
         found.append(highs.getSolution().col_value)  # presolve may finish without saving it
     if status is not Status.STOPPED and not found:
-        return Outcome(Status.INFEASIBLE, cutoff)
+        return Outcome.none_below(cutoff)
     solutions = [dict(zip(names, values, strict=True)) for values in reversed(found)]
     return Outcome(status, min(highs.getInfo().mip_dual_bound, cutoff), solutions)

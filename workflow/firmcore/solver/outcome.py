@@ -7,7 +7,8 @@ from enum import Enum, auto
 
 class Status(Enum):
     OPTIMAL = auto()  # proved
-    INFEASIBLE = auto()  # proved; with a cutoff, nothing lies below it
+    INFEASIBLE = auto()  # proved
+    ABOVE_CUTOFF = auto()  # proved: no solution lies below the cutoff
     STOPPED = auto()  # by the time limit or the number of solutions: nothing is proved
 
 
@@ -19,3 +20,7 @@ class Outcome:
     bound: float = -math.inf  # proved: no solution is lower
     solutions: list[dict[str, float]] = field(default_factory=list)
     duals: dict[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def none_below(cls, cutoff: float) -> "Outcome":
+        return cls(Status.INFEASIBLE if cutoff == math.inf else Status.ABOVE_CUTOFF, cutoff)

@@ -110,7 +110,14 @@ def collect_runs(folder: Path, labels: list[str]) -> None:
     runs = [folder / "runs" / label for label in labels]
     table = pd.DataFrame([read_json(run / "summary.json") for run in runs])
     wanted = ["separation", "cuts", "repeat", "sample_size", "status", "delta_lower_mw"]
-    wanted += ["delta_upper_mw", "rounds", "generated_rows", "resumed_rows", "seconds", "cpu_seconds"]
+    wanted += [
+        "delta_upper_mw",
+        "rounds",
+        "generated_rows",
+        "resumed_rows",
+        "seconds",
+        "cpu_seconds",
+    ]
     write_csv(folder / "runs.csv", table.filter(wanted).assign(run=labels))
     for name in RESULT_FILES:
         write_text(folder / name, (runs[0] / name).read_text(encoding="utf-8"))

@@ -31,10 +31,17 @@ def check_results(folder: Path, results: list[str], solver: str, seed: int) -> N
         certificate = read_json(folder / name / "summary.json")["certificate"]
         shares = read_csv(folder / name / "allocation.csv")["allocation_mw"].to_numpy()
         lower = certificate["delta_lower_mw"]
-        checked[name] = {"lower_mw": lower, "upper_mw": printed.check_certificate(certificate, shares)}
+        checked[name] = {
+            "lower_mw": lower,
+            "upper_mw": printed.check_certificate(certificate, shares),
+        }
         if name == "exact" and game.system.size * game.system.horizon <= MAX_MILP_PLANT_MONTHS:
-            checked[name]["milp_confirms"] = _milp_confirms(game, shares, lower - printed.tolerance_mw, solver)
-    lowers, uppers = ([bounds[side] for bounds in checked.values()] for side in ("lower_mw", "upper_mw"))
+            checked[name]["milp_confirms"] = _milp_confirms(
+                game, shares, lower - printed.tolerance_mw, solver
+            )
+    lowers, uppers = (
+        [bounds[side] for bounds in checked.values()] for side in ("lower_mw", "upper_mw")
+    )
     if checked and max(lowers) > min(uppers) + printed.tolerance_mw:
         raise CheckError(f"The methods' intervals for delta do not meet: {checked}.")
     write_json(

@@ -95,7 +95,9 @@ def _instance(given: Settings, config: Settings) -> Settings:
     instance.setdefault("initial_storage", 1.0 if critical else 0.8)
     instance.setdefault("final_storage", None if critical else instance["initial_storage"])
     if ("proposed" in instance["methods"]) != ("proposed" in given):
-        raise refuse("list the method `proposed` and set the key `proposed` to its table, or neither.")
+        raise refuse(
+            "list the method `proposed` and set the key `proposed` to its table, or neither."
+        )
     if "mrr" in instance["methods"] and "exact" not in instance["methods"]:
         instance["methods"].insert(0, "exact")  # each draw is measured against it
     for method, names in _LISTS.items():

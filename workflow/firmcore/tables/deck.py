@@ -1,6 +1,5 @@
 """A NEWAVE deck as a plant table and an inflow record."""
 
-import tempfile
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -98,7 +97,9 @@ def _pick(deck: Path, names: list[str]) -> list[str]:
         found = [name for name in names if PurePosixPath(name).name.casefold() == wanted]
         if len(found) != 1:
             fault = f"both {found[0]} and {found[1]}" if found else f"no {wanted}"
-            raise InputError(f"{deck}: there is {fault}. A deck has one each of {', '.join(FILES)}.")
+            raise InputError(
+                f"{deck}: there is {fault}. A deck has one each of {', '.join(FILES)}."
+            )
         picked.append(found[0])
     return picked
 
@@ -110,7 +111,9 @@ def _unzip(deck: Path) -> list[tuple[str, bytes]]:
         with zipfile.ZipFile(deck) as archive:
             names = _pick(deck, archive.namelist())
             if any(archive.getinfo(name).file_size > MAX_FILE_BYTES for name in names):
-                raise InputError(f"{deck}: a file is past the limit of {MAX_FILE_BYTES // 10**6} MB.")
+                raise InputError(
+                    f"{deck}: a file is past the limit of {MAX_FILE_BYTES // 10**6} MB."
+                )
             return [(f"{deck}/{name}", archive.read(name)) for name in names]
     except (zipfile.BadZipFile, zlib.error, OSError, RuntimeError, EOFError) as error:
         raise InputError(f"{deck}: not a readable zip file ({error}). Copy it again.") from None

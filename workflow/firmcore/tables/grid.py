@@ -118,7 +118,9 @@ def decode(content: bytes) -> str | None:
     """None if this is not text."""
     encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:200]:
-        encodings = ["utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"]
+        encodings = [
+            "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
+        ]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
             decoded = content.decode(encoding).replace("\ufeff", "").rstrip("\x1a")
@@ -171,7 +173,9 @@ def refuse_rival_sheets(found: list[Grid]) -> None:
 
 
 def _records(path: Path, decoded: str, separator: str) -> Iterator[tuple[int, Sequence[object]]]:
-    reader = csv.reader(io.StringIO(decoded, newline=None), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(
+        io.StringIO(decoded, newline=None), delimiter=separator, skipinitialspace=True
+    )
     try:
         for cells in reader:
             yield reader.line_num, cells
@@ -195,7 +199,9 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error class of its own for a damaged file
-        raise InputError(f"{path}: not a readable xlsx workbook ({error}). Save it again.") from None
+        raise InputError(
+            f"{path}: not a readable xlsx workbook ({error}). Save it again."
+        ) from None
 
 
 def _rows(path: Path, records: Iterator[tuple[int, Sequence[object]]]) -> list[Row]:

@@ -78,7 +78,9 @@ def read_inflows(path: Path) -> Record:
 def read_vazoes(source: str, content: bytes) -> Record:
     """NEWAVE's binary record: 320 or 600 stations a month from January 1931, with no header."""
     flows = np.frombuffer(content[: len(content) // 4 * 4], "<i4")
-    shapes = [flows.reshape(-1, n) for n in (320, 600) if flows.any() and len(content) % (4 * n) == 0]
+    shapes = [
+        flows.reshape(-1, n) for n in (320, 600) if flows.any() and len(content) % (4 * n) == 0
+    ]
     # Where both widths divide the size, the true one keeps unused stations in the same columns.
     disorder = [np.diff(s[s.any(axis=1)] != 0, axis=0).sum() / np.count_nonzero(s) for s in shapes]
     if not shapes or min(disorder) > 0.15:
@@ -124,7 +126,9 @@ def _by_month(grid: Grid, at: int) -> list[_Entry]:
 def _by_year(grid: Grid, at: int) -> list[_Entry]:
     """Twelve flows a row, after a station and a year, or in the ONS workbook after a year."""
     header = grid.rows[at]
-    first = [MONTH_NAMES.get(k) for k in header.keys].index(1) if _names_twelve_months(header) else 2
+    first = (
+        [MONTH_NAMES.get(k) for k in header.keys].index(1) if _names_twelve_months(header) else 2
+    )
     year_at = next((k for k in range(first) if key(header[k]) in _YEAR_HEADERS), first - 1)
     station_at = next(
         (k for k in range(first) if key(header[k]) in ("station", "posto")),

@@ -9,7 +9,9 @@ from openpyxl.utils.datetime import from_excel
 from firmcore.tables.grid import Cell, Grid, Row, key, text
 
 _ENGLISH = "january february march april may june july august september october november december"
-_PORTUGUESE = "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro"
+_PORTUGUESE = (
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro"
+)
 MONTH_NAMES = {
     word: number
     for names in (_ENGLISH, _PORTUGUESE)

@@ -13,7 +13,11 @@ from firmcore.tables.plants import read_plants
 
 ARCHIVE = "inewave-1.18.1"
 _SHA256 = "61cb09e61bba4356dfd0a4f48ee13326b1bb216d05d5964c145da6858d4eb0b7"
-_MEMBERS = ["examples/newave/hidr.dat", "examples/newave/confhd.dat", "tests/mocks/arquivos/vazoes.dat.gz"]
+_MEMBERS = [
+    "examples/newave/hidr.dat",
+    "examples/newave/confhd.dat",
+    "tests/mocks/arquivos/vazoes.dat.gz",
+]
 
 
 def _read_archive(archive: Path) -> Source:

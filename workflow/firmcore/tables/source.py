@@ -23,7 +23,9 @@ def input_paths(settings: Settings) -> list[Path]:
 
 def read_source(settings: Settings) -> Source:
     paths = input_paths(settings)
-    stamps = tuple((p.resolve(), p.stat().st_mtime_ns, p.stat().st_size) for p in paths if p.exists())
+    stamps = tuple(
+        (p.resolve(), p.stat().st_mtime_ns, p.stat().st_size) for p in paths if p.exists()
+    )
     return _read(settings["deck"], settings["plant_table"], settings["inflow_table"], stamps)
 
 

@@ -1,0 +1,10 @@
+from pathlib import Path
+from typing import Any
+
+from firmcore.benchmark.suite import run_suite
+from firmcore.study.job import job
+
+snakemake: Any  # Snakemake defines it
+
+with job(snakemake.log[0]):
+    run_suite(Path(snakemake.output.page).parent)

@@ -1,0 +1,1 @@
+"""The HTML report, made from the result files alone."""

@@ -1,0 +1,127 @@
+"""The report's section on MRR."""
+
+import pandas as pd
+from scipy.stats import binomtest, mannwhitneyu
+
+from firmcore.report import figures
+from firmcore.report.blocks import Figure, Format, Table, decimals, percent
+from firmcore.report.results import Results
+from firmcore.tables.config import Settings
+
+MEASURES = {
+    "leastcore_violation": "Least-core rows violated",
+    "core_violation": "Core rows violated",
+    "leastcore_loss": "Loss against exact",
+    "core_loss": "Loss of worst-off",
+}
+BOUND_NAMES = {
+    "calafiore_2005": "Calafiore and Campi (2005)",
+    "calafiore_2006": "Calafiore and Campi (2006)",
+    "campi_2008": "Campi and Garatti (2008), used here",
+}
+_SETTING: dict[str, Format] = dict.fromkeys(["ε", "β"], lambda share: f"{100 * share:.4g}%")
+
+
+def section(study: list[Results]) -> Settings | None:
+    sampled = [(results, results.draws) for results in study if results.draws is not None]
+    if not sampled:
+        return None
+    every = pd.concat([draws.assign(instance=results.name) for results, draws in sampled])
+    plots: list[tuple[str, Figure, Table]] = [
+        (results.name, figures.draws(draws), _each_draw(results.name, draws))
+        for results, draws in sampled
+    ]
+    sizes = pd.concat([r.table("mrr/sample_sizes.csv").assign(Instance=r.name) for r, _ in sampled])
+    sizes = sizes.set_index("Instance").reset_index()
+    sizes = sizes.rename(columns={"epsilon": "ε", "beta": "β"} | BOUND_NAMES)
+    return {
+        "measures": _measures(every),
+        "theorem": _theorem(every),
+        "sizes": Table("sample-sizes", "Rows to sample, by three bounds", sizes, _SETTING),
+        "plots": plots,
+        "topology": [text for r, draws in sampled for text in topology(r.name, draws)],
+        "cascade": (every["sampling"] == "cascade").any(),
+    }
+
+
+def topology(name: str, draws: pd.DataFrame) -> list[str]:
+    """Does sampling along the rivers beat uniform sampling of the same size?"""
+    sentences = []
+    for size, equal in draws.groupby("sample_size", sort=False):
+        if equal["sampling"].nunique() < 2:
+            continue
+        cascade, uniform = (group for _, group in equal.groupby("sampling"))
+        differs = mannwhitneyu(cascade["core_loss"], uniform["core_loss"]).pvalue < 0.05
+        losses = cascade["core_loss"].median(), uniform["core_loss"].median()
+        verdict = "beats" if losses[0] < losses[1] else "does worse than"
+        sentences.append(
+            f"In {name}, at {size:,} rows, sampling along the rivers "
+            f"{verdict if differs else 'does not clearly differ from'} uniform sampling: the "
+            f"worst-off coalition's median loss is {losses[0]:.2%} against {losses[1]:.2%}, and "
+            f"the median share of core rows violated is {cascade['core_violation'].median():.2%} "
+            f"against {uniform['core_violation'].median():.2%}."
+        )
+    return sentences
+
+
+def _groups(every: pd.DataFrame) -> list[tuple[Settings, pd.DataFrame]]:
+    names = ["Instance", "Sampling", "ε", "β"]
+    groups = every.groupby(["instance", "sampling", "epsilon", "beta"], sort=False)
+    return [(dict(zip(names, key, strict=True)), group) for key, group in groups]
+
+
+def _basis(group: pd.DataFrame) -> str:
+    proved = (group[["exact_status", "worst_status"]] == "optimal").all(axis=None)
+    return str(group["violation_basis"].iloc[0]) + ("" if proved else "; time limit")
+
+
+def _measures(every: pd.DataFrame) -> Table:
+    rows = [
+        setting
+        | {
+            f"{title}, median / max": f"{group[column].median():.2%} / {group[column].max():.2%}"
+            for column, title in MEASURES.items()
+        }
+        | {"Violations": _basis(group)}
+        for setting, group in _groups(every)
+    ]
+    table = pd.DataFrame(rows)
+    formats = _SETTING | dict.fromkeys(table.columns[4:-1], str)
+    return Table("mrr-measures", "The four measures over all draws", table, formats)
+
+
+def _theorem(every: pd.DataFrame) -> Table:
+    rows = []
+    for setting, group in _groups(every):
+        over = int((group["own_violation"] > setting["ε"]).sum())
+        low, high = binomtest(over, len(group)).proportion_ci()
+        rows.append(
+            setting
+            | {
+                "Draws": len(group),
+                "Mean violated": group["own_violation"].mean(),
+                "Draws above ε": over / len(group),
+                "Its 95% interval": f"{low:.1%} to {high:.1%}",
+                "Consistent with β": "yes" if low <= setting["β"] else "no",
+                "Violations": group["violation_basis"].iloc[0],
+                "CPU a draw (s)": group["cpu_seconds"].mean(),
+            }
+        )
+    formats = {
+        "Mean violated": percent(2),
+        "Draws above ε": percent(1),
+        "CPU a draw (s)": decimals(2),
+    }
+    return Table("mrr-theorem", "A test of the guarantee", pd.DataFrame(rows), _SETTING | formats)
+
+
+def _each_draw(name: str, draws: pd.DataFrame) -> Table:
+    titles = {"draw": "Draw", "sampling": "Sampling", "beta": "β", "delta_mw": "Sampled δ (MW)"}
+    table = draws[[*titles, *MEASURES]].rename(columns=titles | MEASURES)
+    if (draws["violation_basis"] == "estimate").any():
+        for column in ("leastcore_violation", "core_violation"):
+            ends = zip(draws[f"{column}_low"], draws[f"{column}_high"], strict=True)
+            title = f"{MEASURES[column]}: 95% interval of the estimate"
+            table[title] = [f"{low:.3%} to {high:.3%}" for low, high in ends]
+    formats = _SETTING | dict.fromkeys(MEASURES.values(), percent(3))
+    return Table(f"{name}-draws", f"Every draw ({_basis(draws)})", table, formats, folded=True)

@@ -1,0 +1,61 @@
+"""The report's section on timings and convergence."""
+
+import pandas as pd
+
+from firmcore.report import figures
+from firmcore.report.blocks import Table, decimals, delta_text
+from firmcore.report.results import Results
+from firmcore.tables.config import Settings
+
+_PLOTTED_REPEATS = 3
+
+
+def run_label(method: str, summary: Settings) -> str:
+    words = [method]
+    if summary.get("separation", "tree") != "tree":
+        words.append(f"{summary['separation']} MILP")
+    if (cuts := summary.get("cuts", "worst")) != "worst":
+        words.append(f"{cuts} cut{'s' * (cuts > 1)}")
+    if "repeat" in summary:
+        words.append(f"repeat {summary['repeat']}")
+    marks = ["time limit"] * (summary["status"] != "optimal") + ["resumed"] * bool(
+        summary["resumed_rows"]
+    )
+    return ", ".join(words) + (f" ({', '.join(marks)})" if marks else "")
+
+
+def section(study: list[Results]) -> Settings | None:
+    rows, plots = [], []
+    for results in study:
+        rounds = {}
+        for method, folder, summary in results.runs:
+            label = run_label(method, summary)
+            rows.append(
+                {
+                    "Instance": results.name,
+                    "Method": label,
+                    "δ (MW)": delta_text(summary),
+                    "Rounds": summary["rounds"],
+                    "Rows": summary["rows"],
+                    "CPU time (s)": summary["cpu_seconds"],
+                    "Wall time (s)": summary["seconds"],
+                }
+            )
+            if summary["rounds"] > 1 and summary.get("repeat", 0) <= _PLOTTED_REPEATS:
+                rounds[label] = results.table(f"{folder}/rounds.csv")
+        if rounds:
+            looped = bool({"mgr", "mgrr"} & set(results.summaries))
+            plots.append((results.name, figures.convergence(rounds), looped or len(study) < 4))
+    if not rows:
+        return None
+    formats = {"δ (MW)": str, "CPU time (s)": decimals(2), "Wall time (s)": decimals(2)}
+    return {
+        "table": Table("timings", "Every solve of the least core", pd.DataFrame(rows), formats),
+        "plots": plots,
+        "mgr": [r.name for r in study if "mgr" in r.summaries],
+        "mgrr": [
+            f"{r.name} ({r.settings['mgrr']['repeats']} repeats, ε = {r.settings['mgrr']['epsilon']:.1%})"
+            for r in study
+            if "mgrr" in r.summaries
+        ],
+    }
