@@ -1,4 +1,4 @@
-"""Share the firm energy of hydro plants by the least core. Run `snakemake --cores 8`."""
+# Share the firm energy of hydro plants by the least core. Run `snakemake --cores 8`.
 
 
 configfile: "config.yaml"

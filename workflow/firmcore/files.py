@@ -54,7 +54,6 @@ def read_csv(path: str | Path, text_columns: Iterable[str] = ()) -> pd.DataFrame
         converters=dict.fromkeys(texts, unquoted),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     return table.fillna({column: "" for column in texts if column in table})
 

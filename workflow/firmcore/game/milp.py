@@ -50,6 +50,6 @@ class SeparationModel:
             valued = sorted((game.advantage(shares, np.array(y)), y) for y in seen)
         found = [np.array(y) for advantage, y in valued if advantage < level]
         finished = outcome.status is not Status.STOPPED
-        if cuts and not found and not finished and outcome.solutions:
+        if cuts and not found and not finished and clock.seconds_left() > 0:
             return self.separate(game, shares, level, solver)  # stopped on false alarms
         return Separation(found[: cuts or 1], outcome.bound, finished or bool(cuts and found))

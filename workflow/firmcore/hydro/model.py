@@ -6,6 +6,7 @@ minimum. Every variable has finite bounds, which `LinearProgram.affine_bound` re
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pulp
@@ -14,7 +15,7 @@ from firmcore import clock
 from firmcore.arrays import Floats
 from firmcore.hydro.system import HydroSystem
 
-Variable = pulp.LpVariable
+Variable: TypeAlias = pulp.LpVariable
 Term = tuple[Variable, float]
 
 
@@ -105,7 +106,7 @@ def _limited(
     problem: pulp.LpProblem, name: str, low: float, high: float, y: Variable | float
 ) -> Variable:
     """A variable between low·y and high·y."""
-    if not isinstance(y, Variable):
+    if isinstance(y, float):
         return problem.add_variable(name, low * y, high * y)
     variable = problem.add_variable(name, 0, high)
     add_row(problem, [(variable, 1), (y, -high)])

@@ -114,7 +114,7 @@ def check_limits(system: HydroSystem) -> None:
     """Each plant alone, and all together, must be able to meet their limits."""
     filling = (system.final_storage or 0) > system.initial_storage
     demanding = (system.min_turbine_m3s > 0) | (filling & (system.capacity > 0))
-    for i in np.flatnonzero(demanding):
+    for i in np.flatnonzero(demanding).tolist():
         _check(alone(system, i), f"{system.names[i]} is alone")
     if demanding.any():
         _check(system, "all plants operate together")

@@ -87,11 +87,11 @@ class Valuation:
         self._lower, self._upper = lp.lower[self._columns], lp.upper[self._columns]
         self._balance = np.array([lp.rows(rows) for rows in operation.balance])
         self._demand = lp.rows(operation.demand)
-        self._member = np.ones(system.size)
+        self._member: Floats = np.ones(system.size)
 
-    def firm_energy_mw(self, member: Mask | Floats) -> float:
+    def firm_energy_mw(self, plants: Mask | Floats) -> float:
         """-inf if the plants cannot meet their limits. A fraction scales a plant's capacities."""
-        member = member.astype(float)
+        member = plants.astype(float)
         if np.abs(member - self._member).sum() > max(10, self.system.size / 5):
             self._lp.forget()  # so far from the last set that presolve beats the old basis
         changed = (member != self._member)[self._plant]

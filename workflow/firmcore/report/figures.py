@@ -1,6 +1,7 @@
 """The report's plots. Series differ by marker or dash as well as by colour."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -81,7 +82,11 @@ def rules(results: Results) -> list[Figure]:
             )
         for method, colour, marker in zip(results.rules, cycle(PALETTE), MARKERS):
             shares = (results.shares(method) * scale - 100)[rows]
-            style = {"color": colour, "markerfacecolor": "none", "markeredgecolor": colour}
+            style: dict[str, Any] = {
+                "color": colour,
+                "markerfacecolor": "none",
+                "markeredgecolor": colour,
+            }
             axes.plot(
                 shares, range(len(rows)), marker, label=results.label(method), ms=5.5, **style
             )
@@ -104,7 +109,8 @@ def stored_energy(operation: pd.DataFrame, caption: str) -> Figure:
     axes.axvspan(critical[0] - 0.5, critical[-1] + 0.5, color=PALETTE[4], alpha=0.25, label=label)
     step = next(s for s in (1, 2, 6, 12, 24, 60, 120, 240, 1200) if len(at) <= 9 * s)
     axes.set_xticks(at[::step], months[::step])
-    axes.set(ylabel="Stored energy\n(MW-months)", xlabel="End of month", ylim=(0, None))
+    axes.set(ylabel="Stored energy\n(MW-months)", xlabel="End of month")
+    axes.set_ylim(0, 1.08 * operation["stored_mw_months"].max() or 1)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
     _legend(drawing, axes)
     return Figure.of(drawing, caption)
@@ -139,7 +145,7 @@ def draws(table: pd.DataFrame) -> Figure:
 def convergence(rounds: dict[str, pd.DataFrame]) -> Figure:
     drawing, (gap, time) = _panels(1, 2, 3.0 + 0.2 * (len(rounds) // 3))
     for (label, table), colour, marker in zip(rounds.items(), cycle(PALETTE), cycle(MARKERS)):
-        style = {
+        style: dict[str, Any] = {
             "color": colour,
             "marker": marker,
             "ms": 4,

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from firmcore.report.blocks import delta_text, duration, listing, number
+from firmcore.report.blocks import delta_text, duration, interval, listing, number
 from firmcore.report.instance import stability
 from firmcore.report.results import Results
 from firmcore.report.sampled import topology
@@ -32,8 +32,8 @@ def _synergy(results: Results) -> Finding:
     lead = "Cooperation costs firm energy." if gain < -0.05 else lead
     share = f", a difference of {number(100 * gain / alone)}%" if alone > 0.05 else ""
     return lead, (
-        f"The {results.instance.system.size} plants of {results.name} sustain {number(together)} MW "
-        f"together. Its players apart sustain {number(alone)} MW{share}."
+        f"The {results.instance.system.size} plants of {results.name} sustain "
+        f"{number(together)} MW together. Its players apart sustain {number(alone)} MW{share}."
     )
 
 
@@ -64,7 +64,8 @@ def _core(study: list[Results]) -> list[Finding]:
         *(
             (
                 "A solve ran out of time.",
-                f"In {name}, δ is only proved to lie in {delta_text(s).removesuffix(' (time limit)')} MW.",
+                f"In {name}, δ is only proved to lie in the interval "
+                f"{interval(s['delta_lower_mw'], s['delta_upper_mw'], 4)} MW.",
             )
             for name, s in solved
             if s["status"] != "optimal"

@@ -84,7 +84,7 @@ class Results:
     @cached_property
     def runs(self) -> list[tuple[str, str, Settings]]:
         """(method, folder, summary) of each solve of the least core as such."""
-        folders = [(m, m) for m in ("exact", "full_lp") if m in self.summaries]
+        folders = [(m, m) for m in self.summaries if m in ("exact", "full_lp")]
         for method in (m for m in LOOPS if m in self.summaries):
             labels = self.table(f"{method}/runs.csv")["run"]
             folders += [(method, f"{method}/runs/{label}") for label in labels]
@@ -108,6 +108,6 @@ class Results:
     def describe(self, ids: list[str]) -> str:
         """A coalition by its members, or by those outside it if they are fewer."""
         inside = self.players["id"].isin(ids)
-        if inside.sum() > max(2, len(inside) / 2):
+        if inside.sum() > max(3, len(inside) / 2):
             return "all but " + ", ".join(self.players.loc[~inside, "name"])
         return ", ".join(self.players.loc[inside, "name"])

@@ -54,7 +54,7 @@ def section(study: list[Results]) -> Settings | None:
         "plots": plots,
         "mgr": [r.name for r in study if "mgr" in r.summaries],
         "mgrr": [
-            f"{r.name} ({r.settings['mgrr']['repeats']} repeats, ε = {r.settings['mgrr']['epsilon']:.1%})"
+            "{} (repeats: {repeats}, ε = {epsilon:.1%})".format(r.name, **r.settings["mgrr"])
             for r in study
             if "mgrr" in r.summaries
         ],

@@ -35,7 +35,7 @@ def matches(study: list[Results]) -> list[Pair]:
 
 
 def section(pairs: list[Pair]) -> Settings:
-    tables = [_values(pairs), _loops(pairs), _draws(pairs)]
+    tables: list[Table | None] = [_values(pairs), _loops(pairs), _draws(pairs)]
     for results, case in pairs:
         tables += [_plants(results, case), _simple_rules(results, case), _monthly(results, case)]
     return {

@@ -201,6 +201,9 @@ def solve_with_highs(
         highs.changeColIntegrality(int(column), highspy.HighsVarType.kInteger)
     program.set_options(**_MILP_OPTIONS, objective_bound=cutoff)
     if max_solutions:
+        # The limit counts solutions above the cutoff too, unless a row rules them out.
+        priced = np.flatnonzero(program.cost).astype(np.int32)
+        highs.addRow(-math.inf, cutoff, len(priced), priced, program.cost[priced])
         program.set_options(mip_max_improving_sols=max_solutions)
     status = program.run()
     if status is None:

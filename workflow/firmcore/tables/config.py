@@ -50,7 +50,7 @@ def read_config(raw: Mapping[str, Any]) -> Settings:
 
 
 def _tidied(node: Any, key: object = None) -> Any:
-    """Undo YAML's surprises: 1e-3 is read as text, 1952-01-01 as a date, a name 2018 as a number."""
+    """Undo YAML's surprises: it reads 1e-3 as text, 1952-01-01 as a date, 2018 as a number."""
     if isinstance(node, Mapping):
         return {str(name): _tidied(value, name) for name, value in node.items()}
     if isinstance(node, list):

@@ -205,7 +205,7 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
 
 
 def _rows(path: Path, records: Iterator[tuple[int, Sequence[object]]]) -> list[Row]:
-    rows = []
+    rows: list[Row] = []
     for number, record in records:
         end = len(record)
         while end and _cell(record[end - 1]) == "":

@@ -12,7 +12,8 @@ Column = Sequence[tuple[Row, Cell]]  # cells that hold the same kind of quantity
 MISSING = {"", "-", "na", "n/a", "#n/a", "#n/d", "n/d", "nd", "nan", "null", "none"}
 _PATTERNS = {
     mark: re.compile(
-        rf"[+-]?(\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+|(?=[{mark}]\d))([{mark}]\d*)?(e[+-]?\d+)?",
+        rf"[+-]?(\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+|(?=[{mark}]\d))"
+        rf"([{mark}]\d*)?(e[+-]?\d+)?",
         re.IGNORECASE | re.ASCII,
     )
     for mark, group in (".,", ",.")

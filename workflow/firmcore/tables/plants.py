@@ -11,6 +11,7 @@ from firmcore.tables.grid import find_table, identifier, text
 from firmcore.tables.numbers import MISSING, read_numbers
 
 LABELS = ["id", "name", "station", "downstream"]
+_CODES = ["id", "station", "downstream"]
 NUMBERS = [
     "productivity_mw_per_m3s",
     "min_turbine_m3s",
@@ -28,12 +29,11 @@ def read_plants(path: Path) -> pd.DataFrame:
     numbers = read_numbers(
         grid, {name: [(row, row[columns[name]]) for row in rows] for name in NUMBERS}
     )
-    table = {
-        name: numbers.get(name)
-        or [(identifier if name in LABELS and name != "name" else text)(r[at]) for r in rows]
+    labels = {
+        name: [(identifier if name in _CODES else text)(row[at]) for row in rows]
         for name, at in columns.items()
     }
-    plants = pd.DataFrame(table, index=[row.number for row in rows])
+    plants = pd.DataFrame({**labels, **numbers}, index=[row.number for row in rows])
     links = plants["downstream"]
     to_sea = links.str.casefold().isin([*MISSING, "0"]) & ~links.isin(plants["id"])
     plants.loc[to_sea, "downstream"] = ""

@@ -52,7 +52,7 @@ class Violations:
         """For each level the violated share, with its 95% interval as `_low` and `_high`."""
         screen, tolerance = self._screen(distribution), self._game.tolerance_mw
         rows, advantages = screen.violated(shares, max(levels.values()) - tolerance)
-        measured = {}
+        measured: dict[str, float] = {}
         for name, level in levels.items():
             below, size = rows[advantages < level - tolerance], len(screen.coalitions)
             low = high = share = len(below) / size

@@ -1,0 +1,88 @@
+"""Small hydro systems for the tests."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from firmcore.api import load_game
+from firmcore.errors import InputError
+from firmcore.game.firm import FirmEnergyGame
+from firmcore.hydro.operation import check_limits
+from firmcore.hydro.system import HydroSystem
+from oracle import Enumeration
+
+SOLVERS = ["cbc", "highs"]
+SEEDS = range(24)
+
+
+def system(downstream, flows, *, rho=1, turbine=10, storage=0, least=0, initial=0.0, final=None):
+    """Plants are numbered from 1; storage is in m³/s-months; `flows` has a row for each plant."""
+    ids = [str(k + 1) for k in range(len(flows))]
+    plants = pd.DataFrame(
+        {
+            "id": ids,
+            "name": [f"Plant {k}" for k in ids],
+            "station": ids,
+            "downstream": [str(k or "") for k in downstream],
+            "productivity_mw_per_m3s": rho,
+            "min_turbine_m3s": least,
+            "max_turbine_m3s": turbine,
+            "min_storage_hm3": 5.0,
+            "max_storage_hm3": 5 + 2.628 * np.asarray(storage),
+        }
+    )
+    months = pd.period_range("2000-01", periods=len(flows[0]), freq="M").astype(str)
+    return HydroSystem(plants, pd.DataFrame(np.transpose(flows), months, ids), initial, final)
+
+
+def empty_core():
+    """f = 5, 10 and 40/3 together, so that δ = -5/6."""
+    return FirmEnergyGame(system([2, 0], [[10, 0], [10, 10]], storage=[10, 0]))
+
+
+def thesis(plants, months=12, **more):
+    start = "1952-01" if months == 12 else "1950-01"
+    return load_game(plants=plants, start=start, months=months, **more)
+
+
+def random_game(seed):
+    """A forest with losing reaches, pure reservoirs, and at times minimum flows or owners."""
+    random = np.random.default_rng(seed)
+    while True:
+        n, months = random.integers(3, 7), random.integers(2, 6)
+        downstream = [random.integers(k + 2, n + 1) * (random.random() < 0.8) for k in range(n - 1)]
+        flows = random.uniform(0, 10, (n, months)) * (random.random((n, months)) < 0.8)
+        flows -= 5 * (random.random((n, months)) < 0.15)
+        for k, below in enumerate([*downstream, 0]):
+            flows[k] = np.maximum(flows[k], 0)
+            if below:
+                flows[below - 1] += flows[k]
+        storage = random.uniform(2, 15, n) * (random.random(n) < 0.6)
+        turbine = random.uniform(4, 25, n) * ((storage == 0) | (random.random(n) < 0.75))
+        initial = random.choice([0, 0.5, 0.8, 1])
+        if seed % 4 == 2:  # a flashy reservoir above steady plants: the recipe for an empty core
+            downstream, storage[0], initial = [2, *downstream[1:]], 30, 0
+            flows[:] = random.uniform(9, 11, (n, 1))
+            flows[0, 1:], turbine = 0, flows[:, 0]
+        drawn = system(
+            [*downstream, 0],
+            flows,
+            rho=random.uniform(0.2, 2, n),
+            turbine=turbine,
+            storage=storage,
+            least=(seed % 3 == 0) * np.minimum(turbine, flows.min(axis=1)) * random.random(n),
+            initial=initial,
+            final=[None, initial, 0.6][random.integers(3)],
+        )
+        drawn.plants["owner"] = [f"Owner {k % (n - 1)}" for k in random.permutation(n)]
+        try:
+            check_limits(drawn)
+        except InputError:
+            continue
+        return FirmEnergyGame(drawn, "owner" if seed % 4 == 1 else None)
+
+
+@cache
+def enumerated(seed):
+    return Enumeration(random_game(seed))
