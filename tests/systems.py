@@ -77,7 +77,7 @@ def random_game(seed):
         )
         drawn.plants["owner"] = [f"Owner {k % (n - 1)}" for k in random.permutation(n)]
         try:
-            check_limits(drawn)
+            check_limits(drawn, "owner")
         except InputError:
             continue
         return FirmEnergyGame(drawn, "owner" if seed % 4 == 1 else None)

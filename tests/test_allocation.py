@@ -17,6 +17,7 @@ from firmcore.allocation.shapley import exact_shapley, sampled_shapley
 from firmcore.errors import InputError
 from firmcore.game.base import TableGame
 from firmcore.game.firm import FirmEnergyGame
+from firmcore.hydro.operation import check_limits
 from firmcore.study.methods import METHODS
 from firmcore.validation.audit import audited
 from oracle import Enumeration, firm_energy, meets_kohlberg
@@ -139,6 +140,9 @@ def test_a_coalition_that_cannot_operate_makes_no_claim_but_has_no_shapley_value
     assert exact(game, "cbc").delta_upper_mw == approx(Enumeration(game).delta)
     with pytest.raises(InputError, match="Plant 1, Plant 3"):
         exact_shapley(game)
+    tight.plants["owner"] = ["A", "B", "A"]
+    with pytest.raises(InputError, match="when A is alone"):
+        check_limits(tight, "owner")
 
 
 def test_aumann_shapley_equals_a_numerical_integral():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from firmcore.allocation.result import Allocation
 from firmcore.allocation.sample_size import calafiore_2005, calafiore_2006, campi_2008
 from firmcore.allocation.selections import nucleolus, ranges
 from firmcore.allocation.shapley import exact_shapley
@@ -11,7 +12,6 @@ from firmcore.api import least_core, load_game
 from firmcore.paths import RESOURCES
 from firmcore.study.methods import METHODS
 from firmcore.validation.audit import audited
-from firmcore.allocation.result import Allocation
 from systems import SOLVERS, thesis
 
 CASES = [

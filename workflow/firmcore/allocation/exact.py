@@ -64,7 +64,7 @@ def _start(game: Game, solver: str) -> tuple[Floats, float]:
 def _core_point(part: Game, solver: str, tolerance_mw: float) -> tuple[Floats, float]:
     """A point in the part's core, or in its least core if that is empty, with a proved bound."""
     centre, bound = part.relaxed_core()
-    if bound >= -tolerance_mw or not np.isfinite(part.standalone_mw).all():
+    if bound >= -tolerance_mw:
         return centre, bound
     log.info("the relaxation of %d players leaves %.6f MW: searching them", part.size, -bound)
     generator, spread = RowGenerator(Progress(Master(part, solver))), surplus_spread(part, centre)

@@ -50,6 +50,7 @@ def nucleolus(game: Game, solver: str, saved_rows: Path | None = None) -> Alloca
 
 def central(game: Game, solver: str, weights: Floats, saved_rows: Path | None = None) -> Allocation:
     """Minimise Σ (φ - p)² / p over the least core, where p shares f(N) in proportion to weights."""
+    weights = weights if weights.any() else np.ones(game.size)
     target = game.total_mw * weights / weights.sum()
     spread = np.maximum(weights, LEAST_WEIGHT * weights.mean())
     progress = Progress(Master(game, solver), saved_rows)

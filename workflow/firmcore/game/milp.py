@@ -7,6 +7,7 @@ import pulp
 
 from firmcore import clock
 from firmcore.arrays import Floats, Indices
+from firmcore.errors import SolverError
 from firmcore.game.base import Game, Separation
 from firmcore.hydro.model import add_operation, add_row
 from firmcore.hydro.system import HydroSystem
@@ -52,4 +53,9 @@ class SeparationModel:
         finished = outcome.status is not Status.STOPPED
         if cuts and not found and not finished and clock.seconds_left() > 0:
             return self.separate(game, shares, level, solver)  # stopped on false alarms
+        if finished and not found and outcome.bound < level - 10 * game.tolerance_mw:
+            raise SolverError(
+                f"{solver} cannot tell the worst-off coalition within its tolerances. "
+                "Use the method exact, or the other solver."
+            )
         return Separation(found[: cuts or 1], outcome.bound, finished or bool(cuts and found))

@@ -6,6 +6,7 @@ bound it spoils, from their own bases; a MILP solver would start from nothing.
 """
 
 import heapq
+import logging
 import math
 from dataclasses import dataclass, replace
 from itertools import count
@@ -20,6 +21,8 @@ from firmcore.game.screen import descend
 from firmcore.solver import LinearProgram, Status
 from firmcore.solver.highs import Basis
 
+log = logging.getLogger(__name__)
+_LOG_EVERY_S = 10
 _ROUNDINGS = 4  # thresholds at which a fractional point is rounded to a coalition
 _BLAME = 0.2  # the share of a deficit that one player must explain to be branched on for it
 
@@ -72,9 +75,12 @@ class Tree:
         heap = [(leaf.bound(shares), next(order), leaf) for leaf in self._leaves]
         heapq.heapify(heap)
         self._lp.set_costs(self._y, shares)
-        finished = True
+        finished, watch = True, clock.Stopwatch()
         try:
             while heap and heap[0][0] < level and not (first and found):
+                if watch.seconds > _LOG_EVERY_S:
+                    log.info("%d leaves, bound %.6f of %.6f MW", len(heap), heap[0][0], level)
+                    watch = clock.Stopwatch()
                 worse, leaves = self._open(heap[0][2], shares, level, skip)
                 heapq.heappop(heap)  # only now: a time limit must not lose the leaf
                 for bound, leaf in leaves:

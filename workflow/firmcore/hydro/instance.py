@@ -48,7 +48,7 @@ def checked_instance(settings: Settings) -> Instance:
     else:
         flows = source.record.window(stations, settings["start"], settings["months"])
         system = replace(system, inflows=flows)
-    check_limits(system)
+    check_limits(system, players)
     return Instance(system, players)
 
 
@@ -65,7 +65,7 @@ def build_instance(settings: Settings) -> Instance:
     system = HydroSystem(
         whole.plants, flows, settings["initial_storage"], settings["final_storage"]
     )
-    check_limits(system)
+    check_limits(system, instance.players)
     return Instance(system, instance.players, system_table(whole, operation))
 
 

@@ -83,7 +83,7 @@ def plant_table(system: HydroSystem, together: Schedule) -> pd.DataFrame:
     """Each plant, month by month, alone and in the grand coalition: the thesis's Table 5.5."""
     tables = []
     for i, plant in enumerate(system.plants.to_dict("records")):
-        river = alone(system, i)
+        river = alone(system, [i])
         row = list(river.plants["id"]).index(plant["id"])
         table = pd.DataFrame({"id": plant["id"], "name": plant["name"], "month": system.months})
         for case, operation, k in (("alone", schedule(river), row), ("together", together, i)):
@@ -110,23 +110,25 @@ def critical_generation_mw(system: HydroSystem, prices: Floats) -> Floats:
     return np.asarray(system.productivity * midway)
 
 
-def check_limits(system: HydroSystem) -> None:
-    """Each plant alone, and all together, must be able to meet their limits."""
+def check_limits(system: HydroSystem, players: str | None = None) -> None:
+    """Each plant alone, each player alone, and all together must be able to meet their limits."""
     filling = (system.final_storage or 0) > system.initial_storage
     demanding = (system.min_turbine_m3s > 0) | (filling & (system.capacity > 0))
     for i in np.flatnonzero(demanding).tolist():
-        _check(alone(system, i), f"{system.names[i]} is alone")
+        _check(alone(system, [i]), f"{system.names[i]} is alone")
+    for player, rows in system.plants.groupby(players or "id").indices.items():
+        if demanding[rows].any() and len(rows) > 1:
+            _check(alone(system, rows.tolist()), f"{player} is alone")
     if demanding.any():
         _check(system, "all plants operate together")
 
 
-def alone(system: HydroSystem, plant: int) -> HydroSystem:
-    """One plant, with the river below it as idle plants: it may not leave them a negative flow."""
-    river = system.only(np.flatnonzero(system.receives[:, plant]))
-    plants, idle = river.plants.copy(), river.plants["id"] != system.plants["id"].iloc[plant]
-    plants.loc[
-        idle, ["min_turbine_m3s", "max_turbine_m3s", "min_storage_hm3", "max_storage_hm3"]
-    ] = 0
+def alone(system: HydroSystem, rows: list[int]) -> HydroSystem:
+    """These plants, with those below them idle: they may not leave any a negative flow."""
+    river = system.only(np.flatnonzero(system.receives[:, rows].any(axis=1)))
+    plants = river.plants.copy()
+    limits = ["min_turbine_m3s", "max_turbine_m3s", "min_storage_hm3", "max_storage_hm3"]
+    plants.loc[~plants["id"].isin(system.plants["id"].iloc[rows]), limits] = 0
     return replace(river, plants=plants)
 
 

@@ -61,7 +61,7 @@ def listing(words: list[str]) -> str:
 def delta_text(summary: Settings) -> str:
     """δ where it is proved, and otherwise its proved interval, rounded outwards."""
     lower, upper = summary["delta_lower_mw"], summary["delta_upper_mw"]
-    if upper - lower <= 2 * summary["tolerance_mw"]:
+    if summary["status"] == "optimal" or upper - lower <= 2 * summary["tolerance_mw"]:
         return number(upper, 4)
     return f"{interval(lower, upper, 4)} (time limit)"
 

@@ -134,7 +134,7 @@ def _read_confhd(source: str, content: bytes) -> pd.DataFrame:
     """Indexed by line number."""
     from inewave.newave import Confhd
 
-    lines = (decode(content) or "").splitlines()
+    lines = (decode(source, content) or "").splitlines()
     body = {k: line for k, line in enumerate(lines[2:], 3) if line.strip()}
     if not body:
         raise InputError(f"{source}: it lists no plants. The file is truncated. Copy it again.")

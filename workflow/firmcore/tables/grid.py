@@ -114,7 +114,7 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def decode(content: bytes) -> str | None:
+def decode(source: str | Path, content: bytes) -> str | None:
     """None if this is not text."""
     encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:200]:
@@ -124,10 +124,21 @@ def decode(content: bytes) -> str | None:
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
             decoded = content.decode(encoding).replace("\ufeff", "").rstrip("\x1a")
-        except UnicodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _is_mostly_utf8(content):
+                row = content.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{source}, row {row}: a character is not UTF-8, as the rest of the file is. "
+                    "Retype it, or save the file again as UTF-8."
+                ) from None
             continue
         return None if "\0" in decoded else decoded
     return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    accented = [c for c in content.decode("utf-8", "replace") if not c.isascii()]
+    return accented.count("\ufffd") <= len(accented) / 2
 
 
 def grids(path: Path, content: bytes) -> Iterator[Grid]:
@@ -135,7 +146,7 @@ def grids(path: Path, content: bytes) -> Iterator[Grid]:
     if content.startswith(b"PK\x03\x04"):
         yield from _sheets(path, content)
         return
-    decoded = None if content.startswith(b"\xd0\xcf\x11\xe0") else decode(content)
+    decoded = None if content.startswith(b"\xd0\xcf\x11\xe0") else decode(path, content)
     if decoded is None:
         raise InputError(f"{path}: neither text nor an xlsx workbook. Save it as CSV or xlsx.")
     for separator in ",;\t|":

@@ -24,7 +24,7 @@ from firmcore.tables.grid import (
 from firmcore.tables.months import MONTH_NAMES, label, month_index, read_months
 from firmcore.tables.numbers import read_numbers
 
-_MONTH_HEADERS = {"month", "mes", "date", "data"}
+_MONTH_HEADERS = {"month", "date", "period", "mes", "data", "periodo", "mes_ano", "ano_mes"}
 _YEAR_HEADERS = {"year", "ano"}
 _TITLE = re.compile(r".*\((\d+)\)")  # CAMARGOS (1)
 _Entry = tuple[str, int, Row, Cell]  # station, month, where it stands, flow
@@ -59,7 +59,7 @@ class Record:
 
 def read_inflows(path: Path) -> Record:
     content = read_bytes(path)
-    decoded = decode(content)
+    decoded = decode(path, content)
     if decoded is None and not content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_vazoes(str(path), content)
     found = [(grid, entries) for grid in grids(path, content) if (entries := _entries(grid))]

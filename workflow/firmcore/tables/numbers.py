@@ -68,7 +68,7 @@ def _settle(grid: Grid, column: Column, own: set[str], in_file: set[str]) -> str
         shown = any(written - {mark} <= set(cell) for cell in plain)
         small = max((abs(_readings(cell)[mark]) for cell in plain), default=math.inf) < 10
         return mark if shown or not (ungrouped or (own and small)) else None
-    among_integers = plain and not own and not ungrouped
+    among_integers = plain and not own
     return None if among_integers and (grid.separator, mark) != (",", ".") else mark
 
 

@@ -1,0 +1,51 @@
+"""`firmcore init`, the installed workflow, and the documented Python example."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+from firmcore.cli import main
+from running import ROOT, read_json
+
+
+def test_init_never_overwrites(tmp_path):
+    (tmp_path / "config.yaml").write_text("mine")
+    with pytest.raises(SystemExit, match=r"config\.yaml exists"):
+        main(["init", str(tmp_path)])
+    assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("config.yaml", "mine")]
+
+
+def test_the_python_example_in_the_docs(capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    example, printed = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)[:2]
+    exec(example, {})
+    assert capsys.readouterr().out == printed
+
+
+@pytest.mark.install
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_study_gives_the_report(route, tmp_path):
+    def run(*words, cwd=tmp_path):
+        subprocess.run([str(word) for word in words], cwd=cwd, check=True)
+
+    source = f"git+{ROOT.as_uri()}"
+    if route == "wheel":
+        run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
+        (source,) = tmp_path.glob("*.whl")
+    run(sys.executable, "-m", "venv", "env")
+    programs = tmp_path / "env/bin"
+    run(programs / "pip", "install", "--quiet", "--constraint", ROOT / "requirements.txt", source)
+    run(programs / "firmcore", "init", "my study", "--quick")
+    run(programs / "snakemake", "--cores", 8, cwd=tmp_path / "my study")
+    results = tmp_path / "my study/results"
+    assert read_json(results / "A10_12m/exact/summary.json")["delta_mw"] == approx(
+        4.966388, abs=1e-4
+    )
+    assert "δ = 4.9664 MW" in (results / "report.html").read_text(encoding="utf-8")
+
+    run(programs / "firmcore", "init", "full")
+    run(programs / "snakemake", "--dry-run", "--quiet", "all", cwd=tmp_path / "full")
