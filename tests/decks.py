@@ -37,7 +37,8 @@ def write_deck(folder, *, wide=False, count=320, case=str.lower):
     records += [hidr_record("", wide, regulation=b" ", loss_type=0)] * (count - len(PLANTS))
     lines = [" NUM  NOME         POSTO JUS   REE V.INIC U.EXIS MODIF", " XXXX XXXXXXXXXXXX"]
     lines += [
-        f" {code:4d} {name:12s} {station:4d}  {below:4d}    1  50.00   {status}      0     1931     1932"
+        f" {code:4d} {name:12s} {station:4d}  {below:4d}    1  50.00   {status}"
+        "      0     1931     1932"
         for code, name, station, below, status in PLANTS
     ]
     flows = np.zeros((24, count), "<i4")

@@ -77,10 +77,10 @@ def random_game(seed):
         )
         drawn.plants["owner"] = [f"Owner {k % (n - 1)}" for k in random.permutation(n)]
         try:
-            check_limits(drawn, "owner")
+            check_limits(drawn, players := "owner" if seed % 4 == 1 else None)
         except InputError:
             continue
-        return FirmEnergyGame(drawn, "owner" if seed % 4 == 1 else None)
+        return FirmEnergyGame(drawn, players)
 
 
 @cache

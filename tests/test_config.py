@@ -3,6 +3,7 @@
 import pytest
 import yaml
 
+from firmcore.api import load_game
 from firmcore.errors import InputError
 from firmcore.study.methods import METHODS
 from firmcore.study.plan import Study
@@ -66,6 +67,15 @@ def test_a_missing_station(tmp_path):
     (tmp_path / "flows.csv").write_text("month,1,2\n1952-01,5,6\n")
     fault = first_fault(instance(inflow_table=str(tmp_path / "flows.csv"), months=1))
     assert "plants.csv, row 4: station 211 of Funil-Grande is not in" in fault
+
+
+def test_stations_in_any_case_and_owners_that_are_missing(tmp_path):
+    plants = (ROOT / "resources/plants.csv").read_text(encoding="utf-8")
+    (tmp_path / "p.csv").write_text(plants.replace("Grande,1,", "#N/A,Alto,"), encoding="utf-8")
+    (tmp_path / "f.csv").write_text("month,ALTO,2,211\n1952-01,5,6,7\n")
+    own = {"plant_table": str(tmp_path / "p.csv"), "inflow_table": str(tmp_path / "f.csv")}
+    assert load_game(**own, plants=3, start="1952-01", months=1).standalone_mw[0] == 0.8915
+    assert "row 2: basin is missing" in first_fault(instance(**own, months=1, players="basin"))
 
 
 def test_yaml_as_people_write_it():

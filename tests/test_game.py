@@ -119,11 +119,12 @@ def test_limits_that_cannot_be_met_name_the_plant_and_the_month():
 
 @pytest.mark.parametrize("seed", SEEDS[:8])
 def test_schedules_deliver_the_firm_energy_every_month(seed):
-    game = FirmEnergyGame(random_game(seed).system)
-    table = plant_table(game.system, schedule(game.system))
+    game = random_game(seed)
+    table = plant_table(game.system, schedule(game.system), game.players)
+    table["player"] = np.repeat(game.owner, game.system.horizon)
     together = table.groupby("month")["generation_together_mw"].sum()
     assert together.min() == approx(game.total_mw, abs=1e-6)
-    alone = table.groupby("id", sort=False)["generation_alone_mw"].min()
+    alone = table.groupby(["player", "month"])["generation_alone_mw"].sum().groupby("player").min()
     assert alone.to_numpy() == approx(game.standalone_mw, abs=1e-6)
 
 

@@ -1,6 +1,7 @@
 """MRR and the measures of its draws."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy.optimize import linprog
@@ -9,6 +10,7 @@ from scipy.stats import chisquare
 from firmcore.allocation import sampling
 from firmcore.allocation.mrr import Draw, solve_draw
 from firmcore.game.base import all_coalitions
+from firmcore.report.sampled import topology
 from firmcore.validation import draws
 from oracle import Enumeration
 from systems import SOLVERS, thesis
@@ -77,3 +79,10 @@ def test_the_four_measures_equal_enumeration(monkeypatch):
         < estimate["core_high"]
         < estimate["core_low"] + 0.03
     )
+
+
+def test_the_verdict_on_topology_survives_tied_medians():
+    losses = {"cascade": [0.0] * 100, "uniform": [0.0] * 60 + [0.05] * 40}
+    table = pd.DataFrame(losses).melt(var_name="sampling", value_name="core_loss")
+    (sentence,) = topology("A", table.assign(sample_size=9, core_violation=0.0))
+    assert "rivers beats uniform" in sentence

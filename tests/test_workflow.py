@@ -158,7 +158,7 @@ def test_a_users_own_study(tmp_path):
     assert (offer["worst_coalition"], offer["delta_mw"]) == (["down"], approx(-5 / 3, abs=1e-5))
     hurried = read_json(results / "hurried/exact/summary.json")
     assert hurried["status"] == "time_limit"
-    assert hurried["delta_lower_mw"] < 0 < hurried["delta_upper_mw"]
+    assert hurried["delta_lower_mw"] <= hurried["delta_mw"] < 0 < hurried["delta_upper_mw"]
     assert list(pd.read_csv(results / "deck/plants.csv")["id"]) == [1, 4]
     for words in ("the core is empty", "Prenucleolus", "(time limit)", "modif.dat", "whole record"):
         assert words in page

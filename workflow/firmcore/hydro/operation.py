@@ -79,20 +79,22 @@ def system_table(system: HydroSystem, operation: Schedule) -> pd.DataFrame:
     )
 
 
-def plant_table(system: HydroSystem, together: Schedule) -> pd.DataFrame:
-    """Each plant, month by month, alone and in the grand coalition: the thesis's Table 5.5."""
-    tables = []
-    for i, plant in enumerate(system.plants.to_dict("records")):
-        river = alone(system, [i])
-        row = list(river.plants["id"]).index(plant["id"])
-        table = pd.DataFrame({"id": plant["id"], "name": plant["name"], "month": system.months})
-        for case, operation, k in (("alone", schedule(river), row), ("together", together, i)):
-            table[f"turbined_{case}_m3s"] = operation.turbined_m3s[k]
-            table[f"generation_{case}_mw"] = operation.turbined_m3s[k] * system.productivity[i]
-            stored_hm3 = operation.storage[k] * HM3_PER_M3S_MONTH
-            table[f"storage_{case}_hm3"] = plant["min_storage_hm3"] + stored_hm3
-        tables.append(table)
-    return pd.concat(tables, ignore_index=True)
+def plant_table(system: HydroSystem, together: Schedule, players: str | None) -> pd.DataFrame:
+    """Each plant by month, with its player alone and in the grand coalition: Table 5.5."""
+    turbined, storage = np.empty_like(together.turbined_m3s), np.empty_like(together.storage)
+    for rows in system.plants.groupby(players or "id").indices.values():
+        river = _alone(system, rows)
+        own = river.plants["id"].isin(system.plants["id"].iloc[rows]).to_numpy()
+        operation = schedule(river)
+        turbined[rows], storage[rows] = operation.turbined_m3s[own], operation.storage[own]
+    table = system.plants[["id", "name"]].merge(pd.DataFrame({"month": system.months}), how="cross")
+    cases = {"alone": (turbined, storage), "together": (together.turbined_m3s, together.storage)}
+    dead_hm3 = system.plants[["min_storage_hm3"]].to_numpy()
+    for case, (flow, stored) in cases.items():
+        table[f"turbined_{case}_m3s"] = flow.ravel()
+        table[f"generation_{case}_mw"] = (flow * system.productivity[:, None]).ravel()
+        table[f"storage_{case}_hm3"] = (dead_hm3 + stored * HM3_PER_M3S_MONTH).ravel()
+    return table
 
 
 def critical_period(prices: Floats) -> tuple[int, int]:
@@ -111,19 +113,17 @@ def critical_generation_mw(system: HydroSystem, prices: Floats) -> Floats:
 
 
 def check_limits(system: HydroSystem, players: str | None = None) -> None:
-    """Each plant alone, each player alone, and all together must be able to meet their limits."""
+    """Each player alone, and all together, must be able to meet their limits."""
     filling = (system.final_storage or 0) > system.initial_storage
     demanding = (system.min_turbine_m3s > 0) | (filling & (system.capacity > 0))
-    for i in np.flatnonzero(demanding).tolist():
-        _check(alone(system, [i]), f"{system.names[i]} is alone")
     for player, rows in system.plants.groupby(players or "id").indices.items():
-        if demanding[rows].any() and len(rows) > 1:
-            _check(alone(system, rows.tolist()), f"{player} is alone")
+        if demanding[rows].any():
+            _check(_alone(system, rows), f"{player if players else 'it'} is alone")
     if demanding.any():
         _check(system, "all plants operate together")
 
 
-def alone(system: HydroSystem, rows: list[int]) -> HydroSystem:
+def _alone(system: HydroSystem, rows: Indices) -> HydroSystem:
     """These plants, with those below them idle: they may not leave any a negative flow."""
     river = system.only(np.flatnonzero(system.receives[:, rows].any(axis=1)))
     plants = river.plants.copy()

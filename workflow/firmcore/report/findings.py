@@ -74,16 +74,14 @@ def _core(study: list[Results]) -> list[Finding]:
 
 
 def _unsolved(pairs: list[Pair]) -> list[Finding]:
-    return [
-        (
-            "A case that the thesis could not solve is solved.",
-            f"{results.name} is proved optimal in {duration(results.solution['cpu_seconds'])} of "
-            f"CPU time. The thesis's limit was {duration(published()['time_limit_s'])}, on a 2011 "
-            "computer.",
-        )
+    solved = [
+        f"{results.name} is proved optimal in {duration(summary['cpu_seconds'])} of CPU time"
+        + (", resumed from an earlier run." if summary["resumed_rows"] else ".")
         for results, case in pairs
-        if case.get("unsolved") and results.solution and results.solution["status"] == "optimal"
+        if case.get("unsolved") and (summary := results.solution) and summary["status"] == "optimal"
     ]
+    limit = f"The thesis's limit was {duration(published()['time_limit_s'])}, on a 2011 computer."
+    return [("What the thesis could not solve.", " ".join([*solved, limit]))] if solved else []
 
 
 def _rules(study: list[Results]) -> list[Finding]:

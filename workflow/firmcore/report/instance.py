@@ -84,6 +84,11 @@ def _binding(results: Results) -> Table | None:
     return Table(f"{results.name}-binding", caption, table, formats, len(table) > _FOLD_ABOVE)
 
 
+def _fine(value_mw: float) -> str:
+    """With enough decimals that a small loss does not read as none."""
+    return number(value_mw, 5 if 2e-5 < abs(value_mw) < 0.01 else 2)
+
+
 def _audit(results: Results) -> Table:
     rows = []
     for method in results.rules:
@@ -95,7 +100,7 @@ def _audit(results: Results) -> Table:
             side = "more" if excess > 0 else "less"
             verdict += f"; hands out {number(abs(excess), 2)} MW {side} than there is"
         leaves = attained < -2 * summary["tolerance_mw"]
-        gain = number(-attained, 2) if known else f"at least {number(-attained, 2)}"
+        gain = ("" if known else "at least ") + _fine(-attained)
         rows.append(
             {
                 "Rule": results.label(method),
@@ -105,7 +110,7 @@ def _audit(results: Results) -> Table:
                 "Worst-off coalition": results.describe(summary["worst_coalition"]),
             }
         )
-    formats = dict.fromkeys(["Smallest advantage (MW)", "Gain from leaving (MW)"], decimals(2))
+    formats = dict.fromkeys(["Smallest advantage (MW)", "Gain from leaving (MW)"], _fine)
     return Table(f"{results.name}-audit", "Audit of each rule", pd.DataFrame(rows), formats)
 
 
@@ -136,6 +141,11 @@ def _operation(results: Results) -> list[Figure | Table]:
     return [*blocks, Table(f"{results.name}-plants", "Plant data", table, formats, folded=True)]
 
 
+def _cpu_time(summary: Settings) -> float | str:
+    seconds = float(summary["cpu_seconds"])
+    return f"{number(seconds)} (resumed)" if summary["resumed_rows"] else seconds
+
+
 def overview(study: list[Results]) -> Table:
     rows = []
     for results in study:
@@ -151,8 +161,8 @@ def overview(study: list[Results]) -> Table:
                 "Sum alone (MW)": alone,
                 "Gain": together / alone - 1 if alone > 0 else None,
                 "δ (MW)": delta_text(solution) if solution else None,
-                "CPU time (s)": solution["cpu_seconds"] if solution else None,
+                "CPU time (s)": _cpu_time(solution) if solution else None,
             }
         )
-    formats = {"Gain": percent(1), "δ (MW)": str}
+    formats = {"Gain": percent(1), "δ (MW)": str, "CPU time (s)": decimals(1)}
     return Table("overview", "All instances", pd.DataFrame(rows), formats)

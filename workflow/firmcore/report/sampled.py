@@ -51,15 +51,15 @@ def topology(name: str, draws: pd.DataFrame) -> list[str]:
         if equal["sampling"].nunique() < 2:
             continue
         cascade, uniform = (group for _, group in equal.groupby("sampling"))
-        differs = mannwhitneyu(cascade["core_loss"], uniform["core_loss"]).pvalue < 0.05
-        losses = cascade["core_loss"].median(), uniform["core_loss"].median()
-        verdict = "beats" if losses[0] < losses[1] else "does worse than"
+        test = mannwhitneyu(cascade["core_loss"], uniform["core_loss"])
+        verdict = "beats" if test.statistic < len(cascade) * len(uniform) / 2 else "does worse than"
         sentences.append(
             f"In {name}, at {size:,} rows, sampling along the rivers "
-            f"{verdict if differs else 'does not clearly differ from'} uniform sampling: the "
-            f"worst-off coalition's median loss is {losses[0]:.2%} against {losses[1]:.2%}, and "
-            f"the median share of core rows violated is {cascade['core_violation'].median():.2%} "
-            f"against {uniform['core_violation'].median():.2%}."
+            f"{verdict if test.pvalue < 0.05 else 'does not clearly differ from'} uniform "
+            f"sampling: on average the worst-off coalition loses {cascade['core_loss'].mean():.2%} "
+            f"against {uniform['core_loss'].mean():.2%}, and "
+            f"{cascade['core_violation'].mean():.2%} of core rows are violated against "
+            f"{uniform['core_violation'].mean():.2%}."
         )
     return sentences
 

@@ -71,7 +71,7 @@ def _loops(pairs: list[Pair]) -> Table:
         ours = {run_label(method, summary): summary for method, _, summary in results.runs}
         repeats = pd.DataFrame([summary for method, _, summary in results.runs if method == "mgrr"])
         theirs = {"full_lp": case.get("full_lp"), "mgrr, mean": case.get("mgrr")}
-        if len(repeats) and (repeats["status"] == "optimal").all():
+        if len(repeats) and repeats.eval("status == 'optimal' and resumed_rows == 0").all():
             ours["mgrr, mean"] = repeats[["cpu_seconds", "generated_rows"]].mean().to_dict()
         for cuts, figures in case.get("mgr", {}).items():
             run = {"separation": "printed", "cuts": int(cuts) if cuts.isdigit() else cuts}

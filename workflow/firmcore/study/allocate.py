@@ -15,6 +15,7 @@ from firmcore.tables.config import Settings
 from firmcore.validation.audit import audited
 
 RESULT_FILES = ["allocation.csv", "summary.json", "coalitions.csv", "rounds.csv"]
+_LAST_LOOK_S = 1.0
 _ROUNDING_MW = 0.005  # for each player: a table with two decimals still sums to f(N)
 
 
@@ -24,7 +25,8 @@ def allocate(instance: Path, folder: Path, request: Settings) -> None:
         game = read_game(instance)
         allocation = METHODS[request["method"]](game, request, folder / "saved_rows.json")
     timing = {"seconds": watch.seconds, "cpu_seconds": watch.cpu_seconds}
-    with clock.time_limit(request["time_limit_s"]):
+    # A least-core solve that ran out of time has already spent it on this very search.
+    with clock.time_limit(_LAST_LOOK_S if allocation.certificate else request["time_limit_s"]):
         allocation = audited(game, allocation)
     timing["audit_seconds"] = watch.seconds - timing["seconds"]
     write_allocation(folder, game, allocation, request | timing)

@@ -15,7 +15,7 @@ def write_firm_energy(folder: Path) -> None:
     first, last = critical_period(together.prices)
     players = {"id": game.ids, "name": game.names, "standalone_mw": game.standalone_mw}
     write_csv(folder / "standalone.csv", pd.DataFrame(players))
-    write_csv(folder / "operation.csv", plant_table(system, together))
+    write_csv(folder / "operation.csv", plant_table(system, together, game.players))
     write_csv(folder / "system_operation.csv", system_table(system, together))
     write_json(
         folder / "firm_energy.json",

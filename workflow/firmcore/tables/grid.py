@@ -184,14 +184,21 @@ def refuse_rival_sheets(found: list[Grid]) -> None:
 
 
 def _records(path: Path, decoded: str, separator: str) -> Iterator[tuple[int, Sequence[object]]]:
-    reader = csv.reader(
-        io.StringIO(decoded, newline=None), delimiter=separator, skipinitialspace=True
-    )
+    lines = io.StringIO(decoded, newline=None).readlines()
+    reader, first = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
     try:
         for cells in reader:
-            yield reader.line_num, cells
+            # A quote that is never closed would swallow the rows after it.
+            if any(separator in cell and _holds_rows(cell, separator, cells) for cell in cells):
+                raise csv.Error("a quoted cell runs on into the next rows")
+            yield first + 1, cells
+            first = reader.line_num
     except csv.Error as error:
-        raise InputError(f"{path}, row {reader.line_num}: {error}. Check its quotes.") from None
+        raise InputError(f"{path}, row {first + 1}: {error}. Check its quotes.") from None
+
+
+def _holds_rows(cell: str, separator: str, record: list[str]) -> bool:
+    return any(line.count(separator) >= max(len(record) - 1, 1) for line in cell.splitlines()[1:])
 
 
 def _sheets(path: Path, content: bytes) -> list[Grid]:

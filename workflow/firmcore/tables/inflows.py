@@ -107,7 +107,7 @@ def _entries(grid: Grid) -> list[_Entry]:
     at = max(headers, key=lambda k: len(grid.rows[k].cells), default=None)
     if at is not None and len(grid.rows[at].cells) > 1:
         return _by_month(grid, at)
-    if (at := grid.header_at(lambda r: len(r.cells) == 14 and _is_year(r[1]))) is not None:
+    if (at := grid.header_at(lambda r: len(r.cells) >= 12 and _is_year(r[1]))) is not None:
         return _by_year(grid, at)
     return []
 
@@ -134,6 +134,7 @@ def _by_year(grid: Grid, at: int) -> list[_Entry]:
         (k for k in range(first) if key(header[k]) in ("station", "posto")),
         0 if year_at else 1 if first > 1 else None,
     )
+    width = len(header.cells) if _names_twelve_months(header) else 14
     entries: list[_Entry] = []
     station = None
     for k, row in enumerate(grid.rows):
@@ -143,6 +144,12 @@ def _by_year(grid: Grid, at: int) -> list[_Entry]:
             station = station if station_at is None else _station(row[station_at])
             if not station:
                 raise grid.error(row, "no station is named for these flows.")
+            if len(row.cells) > width:
+                raise grid.error(
+                    row,
+                    f"it has {len(row.cells)} cells where {width} are expected. "
+                    "Quote any number that holds the separator.",
+                )
             january = 12 * int(identifier(row[year_at]))
             entries += [(station, january + m, row, row[first + m]) for m in range(12)]
         elif k > at and row.keys != header.keys and not _is_summary(row, first):
@@ -165,7 +172,7 @@ def _is_year(cell: Cell) -> bool:
 
 def _station(cell: Cell) -> str:
     titled = _TITLE.fullmatch(text(cell))
-    return identifier(titled[1] if titled else cell)
+    return identifier(titled[1] if titled else cell).casefold()
 
 
 def _spaced(path: Path, decoded: str) -> Grid:

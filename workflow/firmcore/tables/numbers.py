@@ -56,8 +56,9 @@ def _settle(grid: Grid, column: Column, own: set[str], in_file: set[str]) -> str
     cells = _texts(column)
     doubtful = {cell for cell in cells if len(set(_readings(cell).values())) > 1}
     written = {mark for cell in doubtful for mark in ".," if mark in cell}
+    # A file with decimal commas is not separated by commas.
     if not in_file and grid.separator == "," and written == {"."}:
-        return "."  # a file with decimal commas is not separated by commas
+        in_file = {"."}
     if len(in_file) != 1:
         return None
     (mark,) = in_file
@@ -68,8 +69,8 @@ def _settle(grid: Grid, column: Column, own: set[str], in_file: set[str]) -> str
         shown = any(written - {mark} <= set(cell) for cell in plain)
         small = max((abs(_readings(cell)[mark]) for cell in plain), default=math.inf) < 10
         return mark if shown or not (ungrouped or (own and small)) else None
-    among_integers = plain and not own
-    return None if among_integers and (grid.separator, mark) != (",", ".") else mark
+    # As a decimal mark: among whole numbers alone, it looks too much like a thousands mark.
+    return None if plain and not own else mark
 
 
 def _number(grid: Grid, row: Row, name: str, cell: Cell, mark: str | None) -> float:

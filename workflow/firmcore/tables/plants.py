@@ -8,7 +8,7 @@ import pandas as pd
 from firmcore.errors import InputError, suggestion
 from firmcore.limits import MAX_PLANTS
 from firmcore.tables.grid import find_table, identifier, text
-from firmcore.tables.numbers import MISSING, read_numbers
+from firmcore.tables.numbers import read_numbers
 
 LABELS = ["id", "name", "station", "downstream"]
 _CODES = ["id", "station", "downstream"]
@@ -34,8 +34,9 @@ def read_plants(path: Path) -> pd.DataFrame:
         for name, at in columns.items()
     }
     plants = pd.DataFrame({**labels, **numbers}, index=[row.number for row in rows])
+    plants["station"] = plants["station"].str.casefold()  # as the inflow table's headers are
     links = plants["downstream"]
-    to_sea = links.str.casefold().isin([*MISSING, "0"]) & ~links.isin(plants["id"])
+    to_sea = links.isin(["0", "-"]) & ~links.isin(plants["id"])
     plants.loc[to_sea, "downstream"] = ""
     check_plants(plants, str(path))
     return plants

@@ -12,6 +12,7 @@ from firmcore.tables.config import Settings
 from firmcore.tables.deck import Source, deck_paths, read_deck
 from firmcore.tables.grid import identifier, key
 from firmcore.tables.inflows import read_inflows
+from firmcore.tables.numbers import MISSING
 from firmcore.tables.plants import read_plants
 
 
@@ -80,8 +81,8 @@ def players_column(source: Source, rows: Indices, wanted: str | None) -> str | N
             f"{suggestion(column, source.plants.columns)}"
         )
     labels = source.plants[column].iloc[rows].astype(str)
-    for row in labels.index[labels == ""][:1]:
-        raise InputError(f"{source.name}, row {row}: {column} is empty, but names the players.")
+    for row in labels.index[labels.str.casefold().isin(MISSING) & bool(wanted)][:1]:
+        raise InputError(f"{source.name}, row {row}: {column} is missing, but names the players.")
     spellings = labels.drop_duplicates()
     for row, label in spellings[spellings.map(key).duplicated() & bool(wanted)].items():
         raise InputError(

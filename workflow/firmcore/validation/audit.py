@@ -16,18 +16,23 @@ _STARTS = 3  # local searches from each kind of coalition
 
 def audited(game: Game, allocation: Allocation) -> Allocation:
     """With its worst-off coalition and a proved bound, which meet unless time runs out."""
-    if allocation.worst is not None:
+    if allocation.worst is not None and allocation.finished:
         return allocation
     shares = allocation.shares_mw
-    worst = _bad_coalition(game, shares)
+    known = [
+        _bad_coalition(game, shares),
+        *([] if allocation.worst is None else [allocation.worst]),
+    ]
     with clock.time_limit(None):
+        worst = min(known, key=lambda coalition: game.advantage(shares, coalition))
         level = game.advantage(shares, worst) - game.tolerance_mw / 2
     separation = game.separate(shares, level)
+    proved = -math.inf if allocation.delta_lower_mw is None else allocation.delta_lower_mw
     return replace(
         allocation,
         finished=allocation.finished and separation.finished,
         worst=next(iter(separation.found), worst),
-        delta_lower_mw=separation.bound_mw,
+        delta_lower_mw=max(separation.bound_mw, proved),
     )
 
 
