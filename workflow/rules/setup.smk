@@ -11,9 +11,8 @@ from pathlib import Path
 checkout = Path(str(workflow.current_basedir)).resolve().parent
 if (checkout / "firmcore").is_dir():
     sys.path.insert(0, str(checkout))
-    os.environ["PYTHONPATH"] = os.pathsep.join(
-        filter(None, [str(checkout), os.environ.get("PYTHONPATH")])
-    )
+    inherited = filter(None, [os.getenv("PYTHONPATH")])
+    os.environ.update(PYTHONPATH=os.pathsep.join([str(checkout), *inherited]))
 
 from firmcore.errors import InputError
 from firmcore.study.plan import Study
