@@ -46,7 +46,7 @@ def snakemake(folder, *arguments, fails=False, env=None, **options):
 def planned(folder, **options):
     """How many jobs of each rule a run would start."""
     output = snakemake(folder, "--dry-run", **options)
-    return Counter(re.findall(r"^(?:local)?rule (?!all:)(\w+):", output, re.MULTILINE))
+    return Counter(re.findall(r"^ *(?:local)?rule (?!all:)(\w+):", output, re.MULTILINE))
 
 
 def read_json(path):

@@ -7,6 +7,8 @@ import shutil
 import sys
 from pathlib import Path
 
+from snakemake.cli import parse_args
+
 # A checkout runs its own code, whatever else is installed.
 checkout = Path(str(workflow.current_basedir)).resolve().parent
 if (checkout / "firmcore").is_dir():
@@ -26,13 +28,11 @@ except InputError as error:
 FAULTS = STUDY.faults() if workflow.is_main_process else {}
 for name, fault in FAULTS.items():
     print(f"firmcore: instance '{name}': {fault}", file=sys.stderr)
-    # With --keep-going only that instance fails.
-    if not getattr(workflow.execution_settings, "keep_going", False):
+    # With --keep-going only that instance fails. `workflow` is not told of the flag this early.
+    if not parse_args(sys.argv[1:])[1].keep_going:
         sys.exit(1)
 
-if workflow.is_main_process and workflow.dag_settings:
-    # A job that was killed is run again, with no need for --rerun-incomplete.
-    workflow.dag_settings.force_incomplete = True
+if workflow.is_main_process:
     # Snakemake's locks outlive a killed run. This one dies with it, and so shows them stale.
     Path(".snakemake").mkdir(exist_ok=True)
     RUNNING = open(".snakemake/running", "a+")

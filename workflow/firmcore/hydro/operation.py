@@ -36,7 +36,7 @@ class _Optima:
         self.turbined = np.array([lp.columns(series) for series in operation.turbined])
         self.storage = {i: lp.columns(series[1:]) for i, series in operation.storage.items()}
         firm = lp.columns([operation.firm_mw])
-        held = np.array([self.firm_energy_mw * (1 - 1e-10)])
+        held = np.array([self.firm_energy_mw * (1 - 1e-13)])
         lp.set_bounds(firm, held, held)
         # With F fixed the months couple only through storage, and a cold simplex is quickest.
         lp.simplex_rows = np.inf
