@@ -18,4 +18,4 @@ instances:
     initial_storage: 1
     final_storage: null
     methods: [exact]
-    time_limit_s: 300
+    time_limit_s: 600

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import pulp
-from scipy.sparse.csgraph import connected_components
 
 from firmcore import clock
 from firmcore.arrays import Coalition, Coalitions, Floats, Indices
@@ -128,8 +127,7 @@ class FirmEnergyGame(Game):
 
     def parts(self) -> list[tuple[Indices, Game]]:
         """Rivers meet only in the monthly demand rows. At the grand prices they come apart."""
-        ownership = self.singletons[:, self.owner].astype(float)
-        _, part_of = connected_components(ownership @ self.system.receives @ ownership.T)
+        part_of = self.system.rivers(self.owner)
         parts: list[tuple[Indices, Game]] = []
         for part in np.unique(part_of):
             clock.check()

@@ -11,7 +11,7 @@ from firmcore.errors import SolverError
 from firmcore.game.base import Game, Separation
 from firmcore.hydro.model import add_operation, add_row
 from firmcore.hydro.system import HydroSystem
-from firmcore.hydro.tight import Tightening
+from firmcore.hydro.tight import tighten
 from firmcore.solver import Status, solve
 
 
@@ -21,16 +21,16 @@ class SeparationModel:
     def __init__(
         self, system: HydroSystem, owner: Indices, *, tight: bool, prices: Floats | None = None
     ) -> None:
+        self.system, self.owner, self.prices = system, owner, prices
+        self.river = system.rivers(owner)
         self.problem = problem = pulp.LpProblem("separation", pulp.LpMinimize)
         players = range(owner.max() + 1)
         self.y = [problem.add_variable(f"y_{k}", 0, 1, pulp.LpInteger) for k in players]
         member = [self.y[k] for k in owner]
-        operation = add_operation(problem, system, member, prices)
-        overlaps = Tightening(problem, system, member, operation).overlaps if tight else []
-        self.overlap_rows = [row for row, _, _ in overlaps]
-        self.overlap_players = owner[np.array([pair for _, *pair in overlaps], dtype=np.intp)]
-        self._firm = operation.firm_mw
-        problem.setObjective(-self._firm)
+        self.operation = add_operation(problem, system, member, prices)
+        if tight:
+            tighten(problem, system, member, self.operation)
+        problem.setObjective(-self.operation.firm_mw)
 
     def exclude_empty_and_grand(self) -> "SeparationModel":
         count = [(y, 1.0) for y in self.y]
@@ -42,7 +42,7 @@ class SeparationModel:
         self, game: Game, shares: Floats, level: float, solver: str, cuts: int | None = None
     ) -> Separation:
         """Solve for the worst-off coalition, or stop after `cuts` coalitions below `level`."""
-        self.problem.setObjective(pulp.lpDot(shares.tolist(), self.y) - self._firm)
+        self.problem.setObjective(pulp.lpDot(shares.tolist(), self.y) - self.operation.firm_mw)
         cutoff = level if cuts and math.isfinite(level) else None
         outcome = solve(self.problem, solver, cutoff=cutoff, max_solutions=cuts)
         seen = {tuple(values[y.name] > 0.5 for y in self.y) for values in outcome.solutions}

@@ -24,7 +24,7 @@ from firmcore.solver.highs import Basis
 log = logging.getLogger(__name__)
 _LOG_EVERY_S = 10
 _ROUNDINGS = 4  # thresholds at which a fractional point is rounded to a coalition
-_BLAME = 0.2  # the share of a deficit that one player must explain to be branched on for it
+_BLAME = 0.2  # the share of a deficit that one river must explain to be branched on first
 
 
 @dataclass
@@ -49,7 +49,7 @@ class _Leaf:
 
 class Tree:
     def __init__(self, game: Game, model: SeparationModel, ceilings_mw: Floats) -> None:
-        self._game, self._ceilings_mw = game, ceilings_mw
+        self._game, self._model, self._ceilings_mw = game, model, ceilings_mw
         self._lp = LinearProgram(model.exclude_empty_and_grand().problem, simplex_rows=10_000)
         # Devex pricing restarts cheaply, and with perturbed costs HiGHS rarely sees the cutoff.
         self._lp.set_options(
@@ -58,8 +58,8 @@ class Tree:
             dual_simplex_cost_perturbation_multiplier=0.0,
         )
         self._y = self._lp.columns(model.y)
-        self._overlap_rows = self._lp.rows(model.overlap_rows)
-        self._overlap_players = model.overlap_players.ravel()
+        self._demand = self._lp.rows(model.operation.demand)
+        self._turbined = np.array([self._lp.columns(row) for row in model.operation.turbined])
         self.reset()
 
     def reset(self) -> None:
@@ -148,13 +148,22 @@ class Tree:
         doubt = (np.clip(np.minimum(point, 1 - point), 0, 1) + 1e-9) * leaf.free
         if skip and skip.holds(point > 0.5) and (leaf.free & _splits(skip)).any():
             doubt *= _splits(skip)  # only these players lead away from a settled coalition
-        # A bound below zero with no coalition to show for it usually comes from one river,
-        # whose overlap rows then hold the duals. Branching elsewhere would never lift it.
-        duals = np.repeat(np.abs(self._lp.duals[self._overlap_rows]), 2)
-        blame = np.bincount(self._overlap_players, duals, len(point)) * doubt
-        if deficit_mw > self._game.tolerance_mw and blame.max() > _BLAME * deficit_mw:
-            return int(blame.argmax())
+        # A bound below zero with no coalition to show for it comes from one river's relaxation.
+        # Branching elsewhere would only repeat that gap in every leaf.
+        if deficit_mw > self._game.tolerance_mw:
+            river = self._model.river
+            gaps = np.bincount(river, self._earned_mw() - shares * point)
+            gaps[np.bincount(river, doubt > 1e-6) == 0] = 0
+            if gaps.max() > _BLAME * deficit_mw:
+                doubt *= river == gaps.argmax()
         return int(np.argmax(doubt * (np.abs(shares) + 1e-6)))
+
+    def _earned_mw(self) -> Floats:
+        """Each player's generation in the last LP, at that LP's prices."""
+        model, lp = self._model, self._lp
+        prices = -lp.duals[self._demand] * (1 if model.prices is None else model.prices)
+        earned = model.system.productivity * (lp.values[self._turbined] @ prices)
+        return np.asarray(np.bincount(model.owner, earned), dtype=float)
 
 
 def _splits(span: Span) -> Mask:

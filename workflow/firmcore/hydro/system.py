@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import connected_components
 
 from firmcore.arrays import Floats, Indices, Mask
 
@@ -113,6 +114,11 @@ class HydroSystem:
             *self.storage_limits,
         ]
         return hashlib.sha256(repr([a.tolist() for a in numbers]).encode()).hexdigest()
+
+    def rivers(self, owner: Indices) -> Indices:
+        """A number for each owner of plants, shared by those whom water links."""
+        ownership = np.eye(owner.max() + 1)[:, owner]
+        return np.asarray(connected_components(ownership @ self.receives @ ownership.T)[1])
 
     def only(self, rows: Indices) -> "HydroSystem":
         """These plants alone. Water passes a plant left out, to the next one that is in."""
