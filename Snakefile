@@ -15,6 +15,5 @@ include: "workflow/rules/maintenance.smk"
 
 
 rule all:
-    default_target: True
     input:
         rules.report.output,

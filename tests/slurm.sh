@@ -33,6 +33,12 @@ NodeName=localhost NodeAddr=127.0.0.1 CPUs=4 RealMemory=16000
 PartitionName=main Nodes=localhost Default=YES MaxTime=INFINITE State=UP
 CONF
 
+# The executor clears SLURM_CONF inside a job, where srun still needs it.
+mkdir "$work/bin"
+printf '#!/bin/sh\nSLURM_CONF=%q exec %q "$@"\n' "$SLURM_CONF" "$(command -v srun)" >"$work/bin/srun"
+chmod +x "$work/bin/srun"
+export PATH="$work/bin:$PATH"
+
 mungekey --create --keyfile "$work/munge.key"
 munged --foreground --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
     --pid-file "$work/munge.pid" --seed-file "$work/munge.seed" 2>"$work/daemons.log" &
@@ -45,11 +51,13 @@ firmcore init "$work/cluster" --quick
 firmcore init "$work/local" --quick
 # This cluster has no accounting database, so job states come from squeue.
 (cd "$work/cluster" && snakemake --profile workflow/profiles/slurm --slurm-no-account \
-    --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5)
+    --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5) ||
+    { find "$work/cluster/.snakemake/slurm_logs" -type f -exec cat {} +; exit 1; }
 (cd "$work/local" && snakemake --cores 8 --quiet all)
 
 jobs_run=$(squeue --noheader --states=COMPLETED | wc -l)
-[ "$jobs_run" -gt 1 ] && [ -s "$work/cluster/results/report.html" ]
+[ "$jobs_run" -gt 1 ]
+[ -s "$work/cluster/results/report.html" ]
 cd "$root/tests"
 python - "$work" "$jobs_run" <<'PYTHON'
 import sys

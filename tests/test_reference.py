@@ -92,6 +92,13 @@ def test_nucleolus(solver):
     assert shares == approx([*expected, 190.7905, 174.1908], abs=1e-3)
 
 
+@pytest.mark.slow
+def test_the_nucleolus_of_a40_is_the_same_under_both_solvers():
+    by_cbc, by_highs = (nucleolus(thesis(40), solver) for solver in SOLVERS)
+    assert by_cbc.status == by_highs.status == "optimal"
+    assert by_cbc.shares_mw == approx(by_highs.shares_mw, abs=1e-4)
+
+
 def test_the_shapley_value_is_outside_the_core():
     game = thesis(5, 84)
     shares = exact_shapley(game)

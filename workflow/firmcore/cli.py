@@ -15,6 +15,12 @@ from firmcore.paths import SNAKEFILE
 
 
 include: SNAKEFILE
+
+
+rule study:
+    default_target: True
+    input:
+        rules.all.input,
 """
 
 

@@ -54,7 +54,7 @@ rule shipped_tables:
 
 
 rule performance:
-    """Measure the figures of docs/performance.md. It takes every core, so that it runs alone."""
+    """Measure the figures of docs/performance.md. Run it alone, on an idle machine."""
     input:
         code=code(*METHOD_CODE, "benchmark/*.py"),
     output:
@@ -66,7 +66,6 @@ rule performance:
         f"{RESULTS}/benchmarks/performance.tsv"
     conda:
         ENVIRONMENT
-    threads: workflow.cores
     resources:
         mem_mb=8000,
         runtime=180,

@@ -7,7 +7,6 @@ z[i,t] is y[i] times the water stored upstream of plant i.
 
 from collections.abc import Sequence
 
-import numpy as np
 import pulp
 
 from firmcore import clock
@@ -21,7 +20,7 @@ def tighten(
     for i, y in enumerate(member):
         clock.check()
         stored = [operation.storage[i]] if i in operation.storage else []
-        above = [j for j in system.reservoirs if j != i and system.receives[i, j]]
+        above = [j for j in operation.storage if j != i and system.receives[i, j]]
         if above:
             stored.append(_stored_above(problem, system, member, operation, i, above))
         for t, turbined in enumerate(operation.turbined[i]):
@@ -37,7 +36,7 @@ def _stored_above(
     member: Sequence[Variable],
     operation: Operation,
     i: int,
-    above: list[np.intp],
+    above: list[int],
 ) -> list[Variable]:
     """z[i, ·]. Upstream storage is split into the part seen when i is in, and when it is out."""
     y, total = member[i], float(system.capacity[above].sum())
@@ -50,7 +49,7 @@ def _stored_above(
     seen = []
     for t, (least, most) in enumerate(zip(*system.storage_limits, strict=True)):
         z, rest = (problem.add_variable(f"{name}_{i}_{t}", 0, total) for name in ("z", "rest"))
-        stored: list[Term] = [(operation.storage[int(j)][t], 1) for j in above]
+        stored: list[Term] = [(operation.storage[j][t], 1) for j in above]
         add_row(problem, [*stored, (z, -1), (rest, -1)], pulp.LpConstraintEQ)
         for part, room in ((z, room_in), (rest, room_out)):
             add_row(problem, [(part, 1), (room, -most)])

@@ -22,6 +22,8 @@ GRACE_S = 1.5  # CBC ignores its own limit inside a long LP
 # Cuts, heuristics and strong branching cost more than they save on both separation MILPs.
 _MILP_OPTIONS = "-ratio 0 -allow 1e-7 -increment 1e-7 -integerT 1e-9 -cuts off -heur off "
 _MILP_OPTIONS += "-strong 0 -preprocess off"
+# With free variables CBC's dual simplex may call a feasible LP infeasible. The primal mends that.
+_LP_STEPS = ["-initialSolve", "-primalSimplex"]
 _ADVICE = "Reinstall PuLP, which bundles CBC, or set FIRMCORE_CBC to a working cbc program."
 
 
@@ -65,7 +67,7 @@ def _arguments(
         words += ["-cutoff", repr(float(cutoff))]
     if max_solutions:
         words += ["-maxSolutions", str(max_solutions), "-maxSavedSolutions", str(max_solutions)]
-    words += [*_MILP_OPTIONS.split(), "-solve"] if is_milp else ["-initialSolve"]
+    words += [*_MILP_OPTIONS.split(), "-solve"] if is_milp else _LP_STEPS
     words += ["-printingOptions", "all", "-solution", files[0].name]
     for file in files[1:]:
         words += ["-nextBestSolution", file.name]
