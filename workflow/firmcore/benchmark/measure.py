@@ -1,9 +1,9 @@
 """One measurement, in a process of its own so that its peak memory is its own."""
 
 import json
-import resource
 import subprocess
 import sys
+from pathlib import Path
 
 from firmcore import clock
 from firmcore.allocation.master import Master
@@ -34,12 +34,12 @@ def _run(instance: Settings, request: Settings) -> Settings:
             result = METHODS[request["method"]](game, request, None)
             figures |= {"status": result.status, "lower_mw": result.delta_lower_mw}
             figures["upper_mw"] = result.delta_upper_mw
-    unit = 1e6 if sys.platform == "darwin" else 1e3
-    peak = max(
-        resource.getrusage(who).ru_maxrss
-        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
-    return figures | {"seconds": watch.seconds, "lps": game.lp_count, "peak_mb": peak / unit}
+    return figures | {"seconds": watch.seconds, "lps": game.lp_count, "peak_mb": _peak_mb()}
+
+
+def _peak_mb() -> float:
+    """Linux only. getrusage would count the parent's memory from before the exec."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
 
 
 def _draw(game: FirmEnergyGame, request: Settings) -> float:

@@ -118,7 +118,7 @@ def run_suite(folder: Path) -> None:
     solves += [suite.exact(thesis(plants, 84)) for plants in (15, 20, 30, 40)]
     solves += [suite.exact(brazil(12), limit_s=60), suite.exact(brazil(90), limit_s=180)]
     tables = {
-        "Proved solves": [_row(run) for run in solves],
+        "Solves": [_row(run) for run in solves],
         "Against the thesis's loop": [
             suite.against_mgr(plants, solver, target)
             for plants, target in ((15, 100), (20, 500))
