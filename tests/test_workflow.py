@@ -44,6 +44,8 @@ def test_only_what_depends_on_a_change_is_rerun(tmp_path):
     ]:
         with open(root / name, "a") as file:
             file.write("\n")
+        if name.endswith(".csv"):
+            os.utime(root / name, (0, 0))  # as when an older copy is unpacked over it
         assert after(one) == expected, name
 
 

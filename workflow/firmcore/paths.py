@@ -3,6 +3,6 @@
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
-ROOT = PACKAGE.parents[1] if (PACKAGE.parent / "rules").is_dir() else PACKAGE / "bundle"
+ROOT = PACKAGE.parents[1] if (PACKAGE.parent / "rules/setup.smk").exists() else PACKAGE / "bundle"
 RESOURCES = ROOT / "resources"
 SNAKEFILE = str(ROOT / "Snakefile")

@@ -1,6 +1,7 @@
 import math
 import re
 
+from firmcore.files import sha256
 from firmcore.hydro.instance import DATA_KEYS
 from firmcore.paths import PACKAGE, ROOT
 from firmcore.study.allocate import RESULT_FILES
@@ -50,6 +51,11 @@ def tables(wildcards):
     if wildcards.instance in FAULTS:
         return []
     return [str(path) for path in input_paths(settings(wildcards))]
+
+
+def checksums(files):
+    """As a param: Snakemake goes by dates, and would miss a table replaced by an older file."""
+    return lambda wildcards: [sha256(path) for path in files(wildcards)]
 
 
 def instance_fault(wildcards):

@@ -18,6 +18,7 @@ rule instance:
         runtime=60,
     params:
         settings=data_settings,
+        checksums=checksums(tables),
         fault=instance_fault,
     script:
         "../../scripts/instance.py"

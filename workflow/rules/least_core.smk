@@ -18,6 +18,7 @@ rule allocation:
         runtime=solve_minutes,
     params:
         request=lambda w: STUDY.request(w.instance, w.method),
+        checksums=checksums(proposed_table),
     script:
         "../../scripts/allocate.py"
 

@@ -36,6 +36,7 @@ def aumann_shapley(game: FirmEnergyGame) -> Allocation:
         pending = [(first, tangent(1.0))]
     shares, finished = first[0] * first[2], True
     while pending:
+        # Depth first keeps each LP near the last; under a time limit, refine evenly instead.
         left, right = pending.pop(0 if clock.seconds_left() < np.inf else -1)
         (a, f_a, slope_a), (b, f_b, slope_b) = left, right
         bend = slope_a.sum() - slope_b.sum()

@@ -48,8 +48,10 @@ def _core(study: list[Results]) -> list[Finding]:
         )
         text = f"In {where}, it is proved that no group of players could do better alone."
     for name, summary in proved[:1]:
-        text += f" In {name} the worst-off group gains δ = {delta_text(summary)} MW by staying"
-        text += ", and no sharing gives it more."
+        gains = f"gains δ = {delta_text(summary)} MW by staying"
+        if summary["delta_mw"] <= 2 * summary["tolerance_mw"]:
+            gains = "just breaks even (δ = 0)"
+        text += f" In {name} the worst-off group {gains}, and no sharing does better."
     return [
         ("A stable sharing exists.", text),
         *(
