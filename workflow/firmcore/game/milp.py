@@ -45,7 +45,8 @@ class SeparationModel:
         self.problem.setObjective(pulp.lpDot(shares.tolist(), self.y) - self.operation.firm_mw)
         cutoff = level if cuts and math.isfinite(level) else None
         outcome = solve(self.problem, solver, cutoff=cutoff, max_solutions=cuts)
-        seen = {tuple(values[y.name] > 0.5 for y in self.y) for values in outcome.solutions}
+        solutions = outcome.solutions if cuts else outcome.solutions[:1]
+        seen = {tuple(values[y.name] > 0.5 for y in self.y) for values in solutions}
         # The solver's own F has few digits, and need not be the best for its coalition.
         with clock.time_limit(None):
             valued = sorted((game.advantage(shares, np.array(y)), y) for y in seen)
