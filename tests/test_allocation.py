@@ -15,13 +15,13 @@ from firmcore.allocation.result import Allocation
 from firmcore.allocation.selections import central, nucleolus, ranges
 from firmcore.allocation.shapley import exact_shapley, sampled_shapley
 from firmcore.errors import InputError
-from firmcore.game.base import TableGame
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.hydro.operation import check_limits
 from firmcore.study.methods import METHODS
 from firmcore.validation.audit import audited
 from oracle import Enumeration, firm_energy, meets_kohlberg
 from systems import SEEDS, SOLVERS, empty_core, enumerated, random_game, system, thesis
+from table_game import TableGame
 
 EXACT_METHODS = [
     ("exact", {"separation": "tree"}),

@@ -22,7 +22,6 @@ class SeparationModel:
         self, system: HydroSystem, owner: Indices, *, tight: bool, prices: Floats | None = None
     ) -> None:
         self.system, self.owner, self.prices = system, owner, prices
-        self.river = system.rivers(owner)
         self.problem = problem = pulp.LpProblem("separation", pulp.LpMinimize)
         players = range(owner.max() + 1)
         self.y = [problem.add_variable(f"y_{k}", 0, 1, pulp.LpInteger) for k in players]

@@ -58,6 +58,7 @@ class Tree:
             dual_simplex_cost_perturbation_multiplier=0.0,
         )
         self._y = self._lp.columns(model.y)
+        self._river = model.system.rivers(model.owner)
         self._demand = self._lp.rows(model.operation.demand)
         self._turbined = np.array([self._lp.columns(row) for row in model.operation.turbined])
         self.reset()
@@ -151,7 +152,7 @@ class Tree:
         # A bound below zero with no coalition to show for it comes from one river's relaxation.
         # Branching elsewhere would only repeat that gap in every leaf.
         if deficit_mw > self._game.tolerance_mw:
-            river = self._model.river
+            river = self._river
             gaps = np.bincount(river, self._earned_mw() - shares * point)
             gaps[np.bincount(river, doubt > 1e-6) == 0] = 0
             if gaps.max() > _BLAME * deficit_mw:

@@ -15,6 +15,10 @@ from firmcore.tables.config import Settings
 from firmcore.validation.audit import audited
 
 RESULT_FILES = ["allocation.csv", "summary.json", "coalitions.csv", "rounds.csv"]
+_RUN_COLUMNS = [
+    "separation", "cuts", "repeat", "sample_size", "status", "delta_lower_mw", "delta_upper_mw",
+    "rounds", "generated_rows", "resumed_rows", "seconds", "cpu_seconds",
+]  # fmt: skip
 _LAST_LOOK_S = 1.0
 _ROUNDING_MW = 0.005  # for each player: a table with two decimals still sums to f(N)
 
@@ -111,15 +115,6 @@ def collect_runs(folder: Path, labels: list[str]) -> None:
     """Tabulate the runs of MGR or MGRR. The first one stands for the method."""
     runs = [folder / "runs" / label for label in labels]
     table = pd.DataFrame([read_json(run / "summary.json") for run in runs])
-    wanted = ["separation", "cuts", "repeat", "sample_size", "status", "delta_lower_mw"]
-    wanted += [
-        "delta_upper_mw",
-        "rounds",
-        "generated_rows",
-        "resumed_rows",
-        "seconds",
-        "cpu_seconds",
-    ]
-    write_csv(folder / "runs.csv", table.filter(wanted).assign(run=labels))
+    write_csv(folder / "runs.csv", table.filter(_RUN_COLUMNS).assign(run=labels))
     for name in RESULT_FILES:
         write_text(folder / name, (runs[0] / name).read_text(encoding="utf-8"))
