@@ -24,7 +24,9 @@ from firmcore.solver.outcome import Outcome, Status
 GRACE_S = 1.5  # CBC ignores its own limit inside a long LP
 # Cuts, heuristics and strong branching cost more than they save on both separation MILPs.
 _MILP_OPTIONS = "-ratio 0 -allow 1e-7 -increment 1e-7 -integerT 1e-9 -cuts off -heur off "
-_MILP_OPTIONS += "-strong 0 -preprocess off"
+_MILP_OPTIONS += "-strong 0 -preprocess off "
+# Branch on the largest share first, as that player's choice moves the bound most.
+_MILP_OPTIONS += "-costStrategy priorities"
 # With free variables CBC's dual simplex may call a feasible LP infeasible. The primal mends that.
 _LP_STEPS = ["initialSolve", "primalSimplex"]
 _ADVICE = "Put a working cbc on the PATH or in FIRMCORE_CBC, or set `solver: highs`."
