@@ -33,6 +33,8 @@ PUBLIC = {
     "leastcore_violation leastcore_loss own_violation violation_basis worst_status exact_status",
     "allocations.csv": None,
 }
+# A draw keeps its sample and its δ, but may end at another of its optimal vertices.
+BY_VERTEX = r"mrr/(.*: (allocation_mw|.*_loss|.*_violation)|summary.json: (.*_mw|in_core))$"
 
 
 def python(code_root, folder, *words):
@@ -91,8 +93,9 @@ def test_its_study_folder_gives_the_same_numbers(study):
     python(ROOT, study, "-m", "snakemake", "--cores", "2", "--forceall")
     now = public_fields(study / "results")
     assert len(stored) > 300
+    assert set(stored) <= set(now)
     for name, value in stored.items():
-        assert now[name] == approx(value, abs=1e-4), name
+        assert re.search(BY_VERTEX, name) or now[name] == approx(value, abs=1e-4), name
 
 
 def test_its_python_example_prints_the_same(study, release):

@@ -18,20 +18,53 @@ from firmcore.report.sampled import ties, topology
 from firmcore.validation import draws
 from oracle import Enumeration
 from running import ROOT
-from systems import SOLVERS, thesis
+from systems import SEEDS, SOLVERS, enumerated, random_game, thesis
+from table_game import TableGame
+
+
+def assert_optimal_vertex(game, draw, delta, shares, value):
+    rows, n = np.vstack([game.singletons, draw.coalitions(game)]), game.size
+    values = np.array([value(row) for row in rows])
+    rows, values = rows[values > -np.inf], values[values > -np.inf]
+    matrix, total = np.column_stack([-1.0 * rows, np.ones(len(rows))]), [[1] * n + [0]]
+    whole = linprog([0] * n + [-1], matrix, -values, total, [game.total_mw], (None, None))
+    assert delta == approx(-whole.fun, abs=1e-6)
+    slack = rows @ shares - values - delta
+    assert slack.min() == approx(0, abs=2e-5)
+    assert np.linalg.matrix_rank(np.vstack([matrix[slack < 1e-3], total])) == n + 1
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_a_screened_draw_has_the_optimum_of_all_its_rows(solver):
+@pytest.mark.parametrize("most_anchors", [1, 80])
+def test_a_screened_draw_is_an_optimal_vertex_of_all_its_rows(solver, most_anchors, monkeypatch):
+    monkeypatch.setattr(screen, "MAX_ANCHORS", most_anchors)
     game, draw = thesis(12), Draw(7, "uniform", 0.05, 0.01, 1)
     delta, shares = solve_draw(game, solver, draw)
     assert game.lp_count < draw.sample_size(game) / 3
-    rows = np.vstack([game.singletons, draw.coalitions(game)])
-    values = np.array([game.value(row) for row in rows])
-    matrix, total = np.column_stack([-1.0 * rows, np.ones(len(rows))]), [[1] * 12 + [0]]
-    whole = linprog([0] * 12 + [-1], matrix, -values, total, [game.total_mw], (None, None))
-    assert delta == approx(-whole.fun, abs=1e-6)
-    assert (rows @ shares - values).min() == approx(delta, abs=2e-5)
+    assert_optimal_vertex(game, draw, delta, shares, game.value)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_draw_is_an_optimal_vertex_on_random_systems(seed):
+    game, truth = random_game(seed), enumerated(seed)
+    values = dict(zip(map(tuple, truth.rows), truth.values, strict=True))
+    draw = Draw(seed, ["uniform", "cascade"][seed % 2], 0.3, 0.5, 1)
+    delta, shares = solve_draw(game, "cbc", draw)
+    assert_optimal_vertex(game, draw, delta, shares, lambda row: values.get(tuple(row), -np.inf))
+
+
+def test_a_draw_drops_the_rows_of_coalitions_that_cannot_operate():
+    class Loose(TableGame):
+        def bounds(self, coalitions, near):
+            return np.full(len(coalitions), 50.0)
+
+    game, draw = Loose([1, 1, 1, -np.inf, 7, 4, 12]), Draw(1, "uniform", 0.1, 0.1, 1)
+    assert_optimal_vertex(game, draw, *solve_draw(game, "cbc", draw), game.value)
+
+
+def test_a_draw_of_two_players_has_no_rows_but_their_own():
+    delta, shares = solve_draw(TableGame([1, 3, 10]), "cbc", Draw(1, "uniform", 0.1, 0.1, 1))
+    assert (delta, *shares) == approx((3, 4, 6))
 
 
 def test_a_draw_does_not_depend_on_the_draws_before_it():

@@ -1,4 +1,4 @@
-"""The thesis's loop of constraint generation, for MGR, MGRR and MRR."""
+"""The thesis's loop of constraint generation, for MGR and MGRR."""
 
 from pathlib import Path
 
@@ -30,7 +30,7 @@ def mgr(
     generated = 0
     try:
         while True:
-            face, shares = solve_over(master, screen)
+            face, shares = _solve_over(master, screen)
             watch = clock.Stopwatch()
             separation = oracle(shares, face.level_mw - game.tolerance_mw)
             progress.offer(shares, separation.bound_mw)
@@ -49,16 +49,11 @@ def mgr(
     return result
 
 
-def solve_over(
-    master: Master,
-    screen: Screen | None,
-    target: Floats | None = None,
-    spread: Floats | None = None,
-) -> tuple[Face, Floats]:
-    """An optimum over the master's and the screen's rows: a vertex, or the nearest to `target`."""
+def _solve_over(master: Master, screen: Screen | None) -> tuple[Face, Floats]:
+    """An optimal vertex over the master's and the screen's rows."""
     while True:
         face = master.maximise_advantage()
-        shares = master.nearest(face, face.vertex if target is None else target, spread)
+        shares = master.nearest(face, face.vertex)
         if screen is None:
             return face, shares
         level = face.level_mw - master.game.tolerance_mw

@@ -83,6 +83,15 @@ class Master:
                 self.rows[key] = value
         return len(self.rows) - before
 
+    def assume(self, coalitions: Coalitions, bounds_mw: Floats) -> None:
+        """Add or replace rows at upper bounds on their values. The caller answers for those."""
+        for coalition, bound in zip(coalitions, bounds_mw, strict=True):
+            if bound > -np.inf:
+                self.rows[coalition.tobytes()] = bound
+            else:
+                self.rows.pop(coalition.tobytes(), None)
+                self._kept = None
+
     def all_rows(self) -> tuple[Coalitions, Floats]:
         coalitions = np.frombuffer(b"".join(self.rows), dtype=bool).reshape(len(self.rows), -1)
         return coalitions, np.array(list(self.rows.values()))

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from firmcore.allocation import sampling
-from firmcore.allocation.loops import solve_over
 from firmcore.allocation.master import Master
 from firmcore.allocation.projection import proportional
 from firmcore.allocation.sample_size import campi_2008
 from firmcore.arrays import Coalitions, Floats
 from firmcore.errors import InputError
-from firmcore.game.base import Game
+from firmcore.game.base import Game, distinct
 from firmcore.game.screen import Screen
 from firmcore.limits import MAX_SAMPLE_CELLS, MAX_SAMPLE_SIZE
+
+_TOUCHING = 100  # tolerances; CBC's 8 digits leave up to half this slack on a row at its vertex
 
 
 @dataclass(frozen=True)
@@ -36,16 +37,30 @@ class Draw:
 
 
 def solve_draw(game: Game, solver: str, draw: Draw) -> tuple[float, Floats]:
-    """The sampled problem's δ and allocation."""
-    master = Master(game, solver)
+    """The sampled problem's δ and allocation.
+
+    The master takes rows at upper bounds on their values, which cost no LP and can only ask too
+    much. Its solution is the sample's once each row that it touches is found to equal its bound.
+    """
+    master, tolerance = Master(game, solver), game.tolerance_mw
+    alone_mw = np.where(game.standalone_mw > tolerance, game.standalone_mw, 0)
+    centre = proportional(game.total_mw, alone_mw) if draw.tie_break == "central" else None
     game.reset()  # earlier draws' bases would pick other duals, and so another vertex
-    screen = Screen(game, draw.coalitions(game))
-    if draw.tie_break == "central":
-        alone_mw = np.where(game.standalone_mw > game.tolerance_mw, game.standalone_mw, 0)
-        face, shares = solve_over(master, screen, *proportional(game.total_mw, alone_mw))
-    else:
-        face, shares = solve_over(master, screen)
-    return face.level_mw, shares
+    sample = distinct(draw.coalitions(game))
+    screen = Screen(game, sample[sample.sum(axis=1) > 1])  # the master has the single players
+    held = np.zeros(0, dtype=np.intp)
+    while True:
+        coalitions, bounds_mw = screen.coalitions[held], screen.upper_mw(held)
+        master.assume(coalitions, bounds_mw)
+        face = master.maximise_advantage()
+        shares = master.nearest(face, *(centre or (face.vertex,)))
+        if len(new := screen.doubtful(shares, face.level_mw - tolerance)[: game.size]):
+            screen.lowers(new[:1])  # one LP a round keeps the bounds close
+            held = np.append(held, new)
+            continue
+        slack_mw = coalitions @ shares - bounds_mw - face.level_mw
+        if not screen.lowers(held[slack_mw < _TOUCHING * tolerance]):
+            return face.level_mw, shares
 
 
 def check_sample_size(method: str, players: int, epsilon: float, beta: float) -> None:

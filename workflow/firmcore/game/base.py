@@ -152,5 +152,10 @@ def all_coalitions(size: int) -> Coalitions:
     return bits[:, :size].astype(bool)
 
 
+def distinct(coalitions: Coalitions) -> Coalitions:
+    """Each once. Packed rows sort several times faster."""
+    return coalitions[np.unique(np.packbits(coalitions, axis=1), axis=0, return_index=True)[1]]
+
+
 def proper(coalitions: Coalitions) -> Coalitions:
     return coalitions[coalitions.any(axis=1) & ~coalitions.all(axis=1)]

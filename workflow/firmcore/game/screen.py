@@ -42,6 +42,25 @@ class Screen:
         rows = np.sort(self._worth_more(allowed, None))
         return rows, self._upper[rows]
 
+    def doubtful(self, shares: Floats, level: float) -> Indices:
+        """Rows whose bounds leave them below `level`, the lowest first. No LP is solved."""
+        allowed = self._received(shares) - level
+        rows = self._in_doubt(np.flatnonzero(self._upper > allowed), allowed)
+        return rows[np.argsort(allowed[rows] - self._upper[rows], kind="stable")]
+
+    def upper_mw(self, rows: Indices) -> Floats:
+        """Their values where known, and otherwise the least bound that any anchor gives."""
+        self._in_doubt(rows, np.full(len(self.coalitions), -np.inf))
+        return self._upper[rows]
+
+    def lowers(self, rows: Indices) -> bool:
+        """Value rows until one is found below its bound, and learn from that one."""
+        for row in rows:
+            if self._upper[row] - self.game.tolerance_mw / 100 > self._value(row):
+                self._learn_from(row)
+                return True
+        return False
+
     def _worth_more(self, allowed: Floats, limit: int | None) -> Indices:
         rows = self._in_doubt(np.flatnonzero(self._upper > allowed), allowed)
         found = rows[self._valued[rows]].tolist()

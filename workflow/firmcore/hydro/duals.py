@@ -8,7 +8,7 @@ import numpy as np
 from firmcore.arrays import Floats, Mask
 from firmcore.hydro.system import HydroSystem
 
-_CHUNK = 2_000_000  # numbers in one block of a bound's matrix product
+_CHUNK = 100_000  # numbers in one block of a bound's matrix product; more would leave the cache
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Duals:
         """An upper bound on the firm energy of each row of `members`."""
         flows, base, gains, owned = self._bound_terms
         bounds = np.empty(len(members))
-        step = _CHUNK // max(gains.shape)
+        step = 1 + _CHUNK // max(gains.shape)
         for start in range(0, len(members), step):
             y = members[start : start + step].astype(float)
             storage = y @ base + np.maximum(y @ gains, 0) @ owned
