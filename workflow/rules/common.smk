@@ -107,6 +107,11 @@ def solve_threads(wildcards):
     return STUDY.threads(wildcards.instance, local_cores())
 
 
+def loop_priority(wildcards):
+    """The most plants first: such a run may outlast all the others together."""
+    return 20 + STUDY.plants(wildcards.instance) / 100
+
+
 def solve_minutes(wildcards):
     """Room for a solve and then its audit."""
     return STUDY.minutes(wildcards.instance, 2)

@@ -35,7 +35,7 @@ rule loop_run:
         f"{LOGS}/{{loop}}/{{label}}.log",
     benchmark:
         f"{BENCHMARKS}/{{loop}}/{{label}}.tsv"
-    priority: 20
+    priority: loop_priority
     conda:
         ENVIRONMENT
     resources:

@@ -17,3 +17,4 @@ instances:
     months: 12
     methods: [exact, mgr]
     mgr: {separation: tight, cuts: 6}
+    time_limit_s: 3600

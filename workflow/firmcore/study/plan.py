@@ -7,6 +7,7 @@ from functools import cached_property
 
 from firmcore.errors import InputError
 from firmcore.hydro.instance import checked_instance
+from firmcore.hydro.system import HydroSystem
 from firmcore.hydro.valuation import is_large
 from firmcore.methods import METHODS, mrr
 from firmcore.methods.base import Kind, Request
@@ -75,14 +76,21 @@ class Study:
         solves = sum(len(self.instances[large].methods) for large in self._large)
         return max(1, min(local_cores // max(solves, 1), _MAX_THREADS))
 
+    def plants(self, name: str) -> int:
+        return self._systems[name].size if name in self._systems else 0
+
     @cached_property
     def _large(self) -> set[str]:
-        large = set()
+        systems = self._systems.items()
+        return {name for name, s in systems if is_large(s) and s.size >= _LARGE_PLANTS}
+
+    @cached_property
+    def _systems(self) -> dict[str, HydroSystem]:
+        systems = {}
         for name, instance in self.instances.items():
             with suppress(InputError):  # that instance fails in its own job
-                system = checked_instance(instance).system
-                large |= {name} if is_large(system) and system.size >= _LARGE_PLANTS else set()
-        return large
+                systems[name] = checked_instance(instance).system
+        return systems
 
     def batches(self, name: str) -> dict[str, list[Request]]:
         """MRR's draws, by the label of the batch that solves them."""
