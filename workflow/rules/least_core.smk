@@ -9,7 +9,7 @@ rule allocation:
         f"{LOGS}/{{method}}.log",
     benchmark:
         f"{BENCHMARKS}/{{method}}.tsv"
-    priority: 10
+    priority: 26  # `exact` and the batches feed mrr_validation, which is often the longest job
     conda:
         ENVIRONMENT
     threads: solve_threads
@@ -83,7 +83,7 @@ rule mrr_batch:
         f"{LOGS}/mrr/{{label}}.log",
     benchmark:
         f"{BENCHMARKS}/mrr/{{label}}.tsv"
-    priority: 5
+    priority: 25
     conda:
         ENVIRONMENT
     resources:

@@ -72,11 +72,19 @@ class FirmEnergyGame(Game):
         return self._values[key]
 
     def values(self, coalitions: Coalitions) -> Floats:
+        new = coalitions[[row.tobytes() not in self._values for row in coalitions]]
         if self.valuation.is_large:  # then no solve depends on the one before
-            new = [row for row in coalitions if row.tobytes() not in self._values]
             for row, solved in zip(new, parallel.each(self._prices_of, new), strict=True):
                 self._keep(row, *solved)
+        elif len(new) > self.size:  # a table of values, whose prices few would ask for
+            for row in self._in_small_steps(new):
+                self._keep(row, self.valuation.simplex.firm_energy_mw(row[self.owner]), None)
         return super().values(coalitions)
+
+    def _in_small_steps(self, coalitions: Coalitions) -> Coalitions:
+        """In Gray-code order, the smallest players changing most, so each LP is near the last."""
+        members = coalitions[:, np.argsort(-self.standalone_mw, kind="stable")]
+        return coalitions[np.lexsort(np.logical_xor.accumulate(members, axis=1).T[::-1])]
 
     def _solve(self, coalition: Coalition) -> None:
         self._keep(coalition, *self._prices_of(coalition))

@@ -73,15 +73,9 @@ class Screen:
             if self._learn_from(row):
                 rows = self._in_doubt(rows, allowed)
         if not limit:
-            found += [row for row in self._in_small_steps(rows) if self._value(row) > allowed[row]]
+            self._upper[rows], self._valued[rows] = self.game.values(self.coalitions[rows]), True
+            found += rows[self._upper[rows] > allowed[rows]].tolist()
         return np.array(found, dtype=np.intp)
-
-    def _in_small_steps(self, rows: Indices) -> Indices:
-        """In Gray-code order, the smallest players changing most, so each LP is near the last."""
-        if len(rows) < 2:
-            return rows
-        members = self.coalitions[rows][:, np.argsort(-self.game.standalone_mw, kind="stable")]
-        return rows[np.lexsort(np.logical_xor.accumulate(members, axis=1).T[::-1])]
 
     @cached_property
     def _matrix(self) -> Floats:

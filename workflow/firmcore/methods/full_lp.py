@@ -15,7 +15,8 @@ def full_lp(game: Game, solver: str) -> Allocation:
     progress = Progress(Master(game, solver))
     master = progress.master
     try:
-        master.add(all_coalitions(game.size))
+        game.values(every := all_coalitions(game.size))  # together, in the game's quickest order
+        master.add(every)
         face = master.maximise_advantage()
     except clock.TimeUp:
         return progress.result(None)

@@ -36,6 +36,7 @@ def shapley(game: Game, permutations: int, random: np.random.Generator) -> Alloc
 
 def exact_shapley(game: Game) -> Floats:
     n, coalitions = game.size, all_coalitions(game.size)
+    game.values(coalitions)  # together, in the game's quickest order
     values = np.array([finite_value(game, coalition) for coalition in coalitions])
     sizes, comb = coalitions.sum(axis=1), scipy.special.comb
     as_member, as_outsider = values / comb(n - 1, sizes - 1), values / comb(n - 1, sizes)
