@@ -9,10 +9,12 @@ import pytest
 from pytest import approx
 
 from firmcore import clock
+from firmcore.allocation.master import Master
 from firmcore.allocation.mrr import Draw, solve_draw
 from firmcore.api import allocate
 from firmcore.errors import InputError
 from firmcore.game import screen
+from firmcore.game.base import all_coalitions
 from firmcore.methods import METHODS
 from firmcore.report import thesis as beside
 from firmcore.solver import cbc
@@ -51,6 +53,22 @@ def test_the_screened_loops_prove_the_reference_delta(method, options, solver):
     assert (result.delta_lower_mw, result.delta_upper_mw) == approx((4.966388,) * 2, abs=2e-5)
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_central_loop_ends_at_the_central_point_of_all_rows_and_sooner(solver):
+    game = thesis(10)
+    every = Master(game, solver)
+    every.add(all_coalitions(10))
+    central, vertex = (
+        allocate(game, "mgr", solver=solver, separation="screen", tie_break=tie_break)
+        for tie_break in ("central", "vertex")
+    )
+    assert central.status == "optimal"
+    assert central.delta_lower_mw == approx(4.966388, abs=2e-5)
+    expected = every.chosen(every.maximise_advantage(), "central")
+    assert central.shares_mw == approx(expected, abs=1e-3)
+    assert central.summary.rounds < vertex.summary.rounds
+
+
 @pytest.mark.parametrize(
     ("plants", "method", "options", "message"),
     [
@@ -58,6 +76,7 @@ def test_the_screened_loops_prove_the_reference_delta(method, options, solver):
         (21, "mgrr", {"separation": "screen"}, "mgrr.separation: .* limited to 20 players"),
         (3, "mgr", {"separation": "screen", "cuts": 3}, "`cuts` must include worst"),
         (3, "mgr", {"separation": "screen", "cuts": ["worst", 3]}, "Add printed or tight"),
+        (3, "mgr", {"tie_break": ["vertex", "central"]}, "Give one at a time"),
         (3, "mrr", {"tie_break": "centre"}, "tie_break: 'centre' is not allowed"),
     ],
 )
@@ -66,9 +85,19 @@ def test_options_that_cannot_run_are_refused(plants, method, options, message):
         allocate(thesis(plants), method, **options)
 
 
+def test_mrr_takes_its_tie_break_as_a_list_too():
+    word, listed = (allocate(thesis(4), "mrr", tie_break=t) for t in ("central", ["central"]))
+    assert listed.summary.delta_mw == approx(word.summary.delta_mw)
+
+
 def test_cuts_apply_to_the_milps_alone():
     options, _ = METHODS["mgr"].settings({"separation": ["screen", "tight"], "cuts": ["worst", 3]})
     assert list(METHODS["mgr"].runs(options)) == ["screen-worst", "tight-worst", "tight-3"]
+
+
+def test_a_run_on_vertices_keeps_its_folder_beside_a_central_one():
+    options, _ = METHODS["mgr"].settings({"cuts": 6, "tie_break": ["central", "vertex"]})
+    assert list(METHODS["mgr"].runs(options)) == ["printed-6-central", "printed-6"]
 
 
 def use_cbc_through(tmp_path, monkeypatch, name, before=""):
@@ -118,6 +147,7 @@ def test_counts_stand_beside_the_thesiss_under_any_oracle_and_times_under_its_ow
     runs = [
         run("mgr", "screen", 200, 5.0),
         run("mgr", "printed", 300, 900.0),
+        run("mgr", "screen", 30, 1.0, tie_break="central"),
         run("mgr", "tight", 7, 1.0, status="time_limit"),
         run("mgrr", "screen", 50, 10.0, epsilon=0.001, beta=0.01),
         run("mgrr", "screen", 70, 20.0, epsilon=0.001, beta=0.01),
@@ -128,6 +158,7 @@ def test_counts_stand_beside_the_thesiss_under_any_oracle_and_times_under_its_ow
     assert ours[["Method", "Our oracle", "Rows added", "Thesis rows"]].to_numpy().tolist() == [
         ["mgr", "screen", 200, 532],
         ["mgr", "printed MILP", 300, 532],
+        ["mgr, central", "screen", 30, 532],
         ["mgrr", "screen", 60, 102.4],
     ]
     assert ours["Time against mgr"].iloc[-1] == 3

@@ -192,6 +192,19 @@ $defs:
         description: '`worst` solves each MILP to the end. A number k stops it after k violated coalitions.
           A list runs each. `screen` runs only with `worst`'
         title: Cuts
+      tie_break:
+        anyOf:
+        - enum: [vertex, central]
+          type: string
+        - items:
+            enum: [vertex, central]
+            type: string
+          type: array
+        default: [vertex]
+        default_text: '`vertex`'
+        description: 'Which optimum of its master a round takes: the solver''s `vertex`, as in the thesis,
+          or the `central` one, which needs far fewer rounds. A list runs each'
+        title: Tie Break
     title: MgrOptions
     type: object
   MgrrOptions:

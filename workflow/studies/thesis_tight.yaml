@@ -1,5 +1,5 @@
 # The thesis's Tables 5.7 and 5.8, and its run on 30 plants, with the tight MILP as the oracle.
-# Allow an hour or more on two cores:
+# It takes about an hour on two cores:
 #   snakemake --cores 8 --configfile workflow/studies/thesis_tight.yaml
 results: results/thesis_tight
 solver: cbc  # HiGHS is quicker on each MILP, but its vertices need several times as many rounds
@@ -16,5 +16,5 @@ instances:
     start: 1952-01
     months: 12
     methods: [exact, mgr]
-    mgr: {separation: tight, cuts: 6}
-    time_limit_s: 3600
+    mgr: {separation: tight, cuts: 6, tie_break: [central, vertex]}
+    time_limit_s: 3600  # for the run on vertices, which does not end within it

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from firmcore import clock
 from firmcore.allocation.generation import Oracle
-from firmcore.allocation.master import Face, Master
+from firmcore.allocation.master import Face, Master, TieBreak
 from firmcore.allocation.progress import Progress
 from firmcore.allocation.result import Allocation
 from firmcore.arrays import Coalitions, Floats
@@ -18,6 +18,7 @@ def mgr(
     oracle: Oracle,
     sample: Coalitions | None = None,
     saved_rows: Path | None = None,
+    tie_break: TieBreak = "vertex",
 ) -> Allocation:
     """Section 3.2's loop, from the single players' rows; with `sample` it is MGRR (5.2.3).
 
@@ -30,7 +31,7 @@ def mgr(
     generated = 0
     try:
         while True:
-            face, shares = _solve_over(master, screen)
+            face, shares = _solve_over(master, screen, tie_break)
             watch = clock.Stopwatch()
             separation = oracle(shares, face.level_mw - game.tolerance_mw)
             progress.offer(shares, separation.bound_mw)
@@ -49,11 +50,11 @@ def mgr(
     return result
 
 
-def _solve_over(master: Master, screen: Screen | None) -> tuple[Face, Floats]:
-    """An optimal vertex over the master's and the screen's rows."""
+def _solve_over(master: Master, screen: Screen | None, tie_break: TieBreak) -> tuple[Face, Floats]:
+    """An optimum over the master's and the screen's rows."""
     while True:
         face = master.maximise_advantage()
-        shares = master.nearest(face, face.vertex)
+        shares = master.chosen(face, tie_break)
         if screen is None:
             return face, shares
         level = face.level_mw - master.game.tolerance_mw

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pulp
 
 from firmcore import clock
-from firmcore.allocation.projection import nearest_point
+from firmcore.allocation.projection import nearest_point, proportional
 from firmcore.arrays import Coalition, Coalitions, Floats
 from firmcore.errors import SolverError
 from firmcore.game.base import Game, Span
 from firmcore.solver import Status, solve
+
+TieBreak = Literal["vertex", "central"]
 
 
 @dataclass(frozen=True)
@@ -127,6 +130,14 @@ class Master:
     def minimise(self, cost: Floats, level_mw: float) -> Face:
         """Minimise cost·φ over the allocations that give every row `level_mw`."""
         return Face(level_mw, *self._solve(cost, level_mw))
+
+    def chosen(self, face: Face, tie_break: TieBreak) -> Floats:
+        """The solver's vertex, or the point nearest to shares in proportion to values alone."""
+        if tie_break == "vertex":
+            return self.nearest(face, face.vertex)
+        game = self.game
+        alone_mw = np.where(game.standalone_mw > game.tolerance_mw, game.standalone_mw, 0)
+        return self.nearest(face, *proportional(game.total_mw, alone_mw))
 
     def nearest(self, face: Face, target: Floats, spread: Floats | None = None) -> Floats:
         """The point of the face that minimises Σ (φ - target)² / spread."""

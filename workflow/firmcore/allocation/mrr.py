@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from firmcore.allocation import sampling
-from firmcore.allocation.master import Master
-from firmcore.allocation.projection import proportional
+from firmcore.allocation.master import Master, TieBreak
 from firmcore.allocation.sample_size import campi_2008
 from firmcore.arrays import Coalitions, Floats
 from firmcore.errors import InputError
@@ -26,7 +25,7 @@ class Draw:
     epsilon: float
     beta: float
     draw: int
-    tie_break: str = "vertex"  # which optimum it takes; the sample does not depend on it
+    tie_break: TieBreak = "vertex"  # which optimum it takes; the sample does not depend on it
 
     def sample_size(self, game: Game) -> int:
         return campi_2008(game.size, self.epsilon, self.beta)
@@ -43,8 +42,6 @@ def solve_draw(game: Game, solver: str, draw: Draw) -> tuple[float, Floats]:
     much. Its solution is the sample's once each row that it touches is found to equal its bound.
     """
     master, tolerance = Master(game, solver), game.tolerance_mw
-    alone_mw = np.where(game.standalone_mw > tolerance, game.standalone_mw, 0)
-    centre = proportional(game.total_mw, alone_mw) if draw.tie_break == "central" else None
     game.reset()  # earlier draws' bases would pick other duals, and so another vertex
     sample = distinct(draw.coalitions(game))
     screen = Screen(game, sample[sample.sum(axis=1) > 1])  # the master has the single players
@@ -53,7 +50,7 @@ def solve_draw(game: Game, solver: str, draw: Draw) -> tuple[float, Floats]:
         coalitions, bounds_mw = screen.coalitions[held], screen.upper_mw(held)
         master.assume(coalitions, bounds_mw)
         face = master.maximise_advantage()
-        shares = master.nearest(face, *(centre or (face.vertex,)))
+        shares = master.chosen(face, draw.tie_break)
         if len(new := screen.doubtful(shares, face.level_mw - tolerance)[: game.size]):
             screen.lowers(new[:1])  # one LP a round keeps the bounds close
             held = np.append(held, new)

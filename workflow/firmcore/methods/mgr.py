@@ -14,6 +14,7 @@ from firmcore.game.firm import FirmEnergyGame
 from firmcore.game.milp import SeparationModel
 from firmcore.game.screen import MAX_FULL_SCREEN_PLAYERS, FullScreen
 from firmcore.methods.base import Kind, Method, Request, Run
+from firmcore.methods.mrr import TieBreaks
 from firmcore.tables.keys import Keys, MustBe, key, one_or_more
 
 Search = Literal["printed", "tight", "screen"]
@@ -38,6 +39,12 @@ class MgrOptions(Keys):
         "`worst` solves each MILP to the end. A number k stops it after k violated coalitions. "
         "A list runs each. `screen` runs only with `worst`",
         "`worst`",
+    )
+    tie_break: TieBreaks = key(
+        ["vertex"],
+        "Which optimum of its master a round takes: the solver's `vertex`, as in the thesis, or "
+        "the `central` one, which needs far fewer rounds. A list runs each",
+        "`vertex`",
     )
 
     @model_validator(mode="after")
@@ -82,13 +89,19 @@ def check_players(method: str, players: int, separations: list[Search]) -> None:
 
 def _mgr(game: FirmEnergyGame, options: MgrOptions, run: Run) -> Allocation:
     search = oracle(game, options.separation[0], run.solver, options.cuts[0])
-    return mgr(game, run.solver, search, saved_rows=run.saved_rows)
+    return mgr(game, run.solver, search, saved_rows=run.saved_rows, tie_break=options.tie_break[0])
 
 
 def _runs(options: MgrOptions) -> dict[str, Request]:
     return {
-        f"{separation}-{cuts}": {"separation": separation, "cuts": cuts}
-        for separation, cuts in product(options.separation, options.cuts)
+        f"{separation}-{cuts}-{tie_break}".removesuffix("-vertex"): {
+            "separation": separation,
+            "cuts": cuts,
+            "tie_break": tie_break,
+        }
+        for tie_break, separation, cuts in product(
+            options.tie_break, options.separation, options.cuts
+        )
         if separation != "screen" or cuts == "worst"
     }
 

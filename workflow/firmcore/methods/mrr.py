@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from firmcore import clock
+from firmcore.allocation.master import TieBreak
 from firmcore.allocation.mrr import Draw, check_sample_size, solve_draw
 from firmcore.allocation.result import Allocation
 from firmcore.game.firm import FirmEnergyGame
@@ -13,7 +14,9 @@ from firmcore.methods.base import Kind, Method, Run
 from firmcore.tables.keys import Chance, Fraction, Keys, MustBe, key, one_or_more, whole
 
 Sampling = Literal["uniform", "cascade"]
-TieBreak = Literal["vertex", "central"]
+TieBreaks = Annotated[
+    list[TieBreak], one_or_more(TieBreak), MustBe("vertex, central, or a list of both")
+]
 
 
 class MrrOptions(Keys):
@@ -29,9 +32,7 @@ class MrrOptions(Keys):
     sampling: Annotated[
         list[Sampling], one_or_more(Sampling), MustBe("uniform, cascade, or a list of both")
     ] = key(["uniform"], "`uniform`, `cascade`, or a list", "`uniform`")
-    tie_break: Annotated[
-        list[TieBreak], one_or_more(TieBreak), MustBe("vertex, central, or a list of both")
-    ] = key(
+    tie_break: TieBreaks = key(
         ["vertex"],
         "Which optimum a draw takes: the solver's `vertex`, or the `central` one. "
         "A list runs each on the same samples",

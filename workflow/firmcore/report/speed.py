@@ -19,8 +19,9 @@ def oracle(separation: str | None) -> str | None:
     return t(f"word.{separation}") if separation in _ORACLES else None
 
 
-def variant_label(method: str, separation: str | None, cuts: int | str) -> str:
+def variant_label(method: str, separation: str | None, cuts: int | str, tie_break: str) -> str:
     words = [method, oracle(separation), t("word.cuts", count=cuts) if cuts != "worst" else None]
+    words.append(t(f"word.{tie_break}") if tie_break != "vertex" else None)
     return ", ".join(filter(None, words))
 
 
@@ -32,7 +33,7 @@ def _marks(summary: Summary) -> list[str]:
 
 
 def _run_label(method: str, summary: Summary) -> str:
-    label = variant_label(method, summary.separation, summary.cuts)
+    label = variant_label(method, summary.separation, summary.cuts, summary.tie_break)
     repeat = t("word.repeat", label=label, repeat=summary.repeat) if summary.repeat else label
     return marked(repeat, *_marks(summary))
 
@@ -44,7 +45,7 @@ def _times(study: list[Results]) -> pd.DataFrame:
         grouped = bool(results.instance.players)
         size = results.name, len(results.players), results.about["months"], grouped
         for method, _, run in results.runs:
-            series = variant_label(method, run.separation, run.cuts)
+            series = variant_label(method, run.separation, run.cuts, run.tie_break)
             coloured = METHODS[method].kind is Kind.LEAST_CORE and run.cuts == "worst"
             rows.append((*size, series, coloured, run.cpu_seconds, _marks(run)))
         if results.draws is not None:

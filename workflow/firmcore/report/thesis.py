@@ -85,7 +85,9 @@ def section(pairs: list[Pair]) -> list[Block]:
     blocks: list[Block] = [Paragraph(t("thesis.about")), Bullets(reasons), _values(pairs)]
     if loops := _loops(pairs):
         theirs = [t("thesis.mgrr", **case["mgrr"]) for _, case in pairs if "mgrr" in case]
-        blocks += [Heading(t("thesis.rows")), Paragraph(t("thesis.counts")), loops]
+        central = any(run.tie_break == "central" for r, _ in pairs for _, _, run in r.runs)
+        why = Paragraph(t("thesis.counts"), t("thesis.central") if central else None)
+        blocks += [Heading(t("thesis.rows")), why, loops]
         blocks.append(Note(t("thesis.counting"), *theirs[:1]))
     blocks.append(_times(pairs))
     if draws := _draws(pairs):
@@ -122,7 +124,9 @@ def _repeated(results: Results, case: Published) -> Iterator[tuple[str, Publishe
         yield "full_lp", case["full_lp"], [run for run in whole if run.method == "full_lp"]
     for cuts, theirs in case.get("mgr", {}).items():
         ours = [run for run in whole if (run.method, str(run.cuts)) == ("mgr", cuts)]
-        yield variant_label("mgr", None, int(cuts) if cuts.isdigit() else cuts), theirs, ours
+        for tie_break in dict.fromkeys(["vertex", *(run.tie_break for run in ours)]):
+            label = variant_label("mgr", None, int(cuts) if cuts.isdigit() else cuts, tie_break)
+            yield label, theirs, [run for run in ours if run.tie_break == tie_break]
     if theirs := case.get("mgrr"):
         alike = {"method": "mgrr", "epsilon": theirs["epsilon"], "beta": theirs["beta"]}
         yield "mgrr", theirs, [run for run in whole if run.model_dump(include=set(alike)) == alike]

@@ -17,8 +17,8 @@ from firmcore.validation.result import RESULT_FILES, Result
 from firmcore.validation.summary import Summary
 
 _RUN_COLUMNS = [
-    "separation", "cuts", "repeat", "sample_size", "status", "delta_lower_mw", "delta_upper_mw",
-    "rounds", "generated_rows", "resumed_rows", "seconds", "cpu_seconds",
+    "separation", "cuts", "tie_break", "repeat", "sample_size", "status", "delta_lower_mw",
+    "delta_upper_mw", "rounds", "generated_rows", "resumed_rows", "seconds", "cpu_seconds",
 ]  # fmt: skip
 _LAST_LOOK_S = 1.0
 

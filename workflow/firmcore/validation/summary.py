@@ -1,7 +1,7 @@
 """A result's summary.json: the one record of what was proved about an allocation."""
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -61,6 +61,7 @@ class Summary(BaseModel):
     # Of the thesis's loops.
     separation: str = "tree"
     cuts: Literal["worst"] | int = "worst"
+    tie_break: Any = "vertex"  # `mrr` may have been given a list
     repeat: int | None = None
     generated_rows: int | None = None
 
