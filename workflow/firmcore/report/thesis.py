@@ -126,7 +126,9 @@ def _repeated(results: Results, case: Published) -> Iterator[tuple[str, Publishe
         ours = [run for run in whole if (run.method, str(run.cuts)) == ("mgr", cuts)]
         for tie_break in dict.fromkeys(["vertex", *(run.tie_break for run in ours)]):
             label = variant_label("mgr", None, int(cuts) if cuts.isdigit() else cuts, tie_break)
-            yield label, theirs, [run for run in ours if run.tie_break == tie_break]
+            # The thesis took vertices, so it has no time to set beside another tie-break.
+            alike = {k: v for k, v in theirs.items() if tie_break == "vertex" or k != "seconds"}
+            yield label, alike, [run for run in ours if run.tie_break == tie_break]
     if theirs := case.get("mgrr"):
         alike = {"method": "mgrr", "epsilon": theirs["epsilon"], "beta": theirs["beta"]}
         yield "mgrr", theirs, [run for run in whole if run.model_dump(include=set(alike)) == alike]
@@ -156,7 +158,7 @@ def _loops(pairs: list[Pair]) -> Table:
                 }
                 if label != "mgr":
                     row["against"] = _mean(ours, "cpu_seconds") / plain_s.get(separation, np.nan)
-                    row["thesis_against"] = theirs["seconds"] / their_plain_s
+                    row["thesis_against"] = theirs.get("seconds", np.nan) / their_plain_s
                 rows.append(row)
     formats = dict.fromkeys(["rounds", "rows_added", "thesis_rows"], decimals(0))
     formats |= dict.fromkeys(["against", "thesis_against"], percents(0))
@@ -169,6 +171,7 @@ def _times(pairs: list[Pair]) -> Table:
         (_quoted(case["label"]), label, _mean(ours, "cpu_seconds"), theirs["seconds"])
         for results, case in pairs
         for label, theirs, runs in _repeated(results, case)
+        if "seconds" in theirs
         if (ours := [run for run in runs if label == "full_lp" or run.separation == "printed"])
     ]
     table = pd.DataFrame(rows, columns=["case", "method", "cpu_s", "thesis_s"])
