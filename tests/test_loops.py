@@ -149,6 +149,7 @@ def test_counts_stand_beside_the_thesiss_under_any_oracle_and_times_under_its_ow
         run("mgr", "printed", 300, 900.0),
         run("mgr", "printed", 30, 90.0, tie_break="central"),
         run("mgr", "tight", 7, 1.0, status="time_limit"),
+        run("mgr", "printed", 9, 2.0, status="time_limit", cuts=6),
         run("mgrr", "screen", 50, 10.0, epsilon=0.001, beta=0.01),
         run("mgrr", "screen", 70, 20.0, epsilon=0.001, beta=0.01),
         run("mgrr", "screen", 999, 1.0, epsilon=0.1, beta=0.01),
@@ -158,11 +159,13 @@ def test_counts_stand_beside_the_thesiss_under_any_oracle_and_times_under_its_ow
     assert ours[["Method", "Our oracle", "Rows added", "Thesis rows"]].to_numpy().tolist() == [
         ["mgr", "screen", 200, 532],
         ["mgr", "printed MILP", 300, 532],
+        ["mgr (time limit)", "tight MILP", 7, 532],
         ["mgr, central", "printed MILP", 30, 532],
+        ["mgr, 6 cuts (time limit)", "printed MILP", 9, 203],
         ["mgrr", "screen", 60, 102.4],
     ]
-    assert ours["Time against mgr"].tolist()[-2:] == [0.1, 3]
-    assert ours["Thesis, against mgr"].notna().tolist()[-2:] == [False, True]
+    assert ours["Time against mgr"].dropna().tolist() == [0.1, 3]
+    assert ours["Thesis, against mgr"].notna().tolist()[-3:] == [False, True, True]
     assert beside._times(pairs).data.to_numpy().tolist() == [[case["label"], "mgr", 900, 14679.7]]
 
 

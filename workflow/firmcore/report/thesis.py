@@ -118,8 +118,8 @@ def _values(pairs: list[Pair]) -> Table:
 
 
 def _repeated(results: Results, case: Published) -> Iterator[tuple[str, Published, list[Summary]]]:
-    """Each solve that the thesis timed, with our whole runs of it, under whatever oracle."""
-    whole = [run for _, _, run in results.runs if run.status == "optimal" and not run.resumed_rows]
+    """Each solve that the thesis timed, with our unbroken runs of it, under whatever oracle."""
+    whole = [run for _, _, run in results.runs if not run.resumed_rows]
     if "full_lp" in case:
         yield "full_lp", case["full_lp"], [run for run in whole if run.method == "full_lp"]
     for cuts, theirs in case.get("mgr", {}).items():
@@ -141,15 +141,16 @@ def _loops(pairs: list[Pair]) -> Table:
         plain_s: dict[str, float] = {}  # of mgr with no cuts, by oracle
         for label, theirs, runs in _repeated(results, case):
             if label == "mgr":
-                plain_s = {run.separation: run.cpu_seconds for run in runs}
+                plain_s = {run.separation: run.cpu_seconds for run in _proved(runs)}
             if "rows" not in theirs:
                 continue
             their_plain_s = case["mgr"].get("worst", {}).get("seconds", np.nan)
-            for separation in dict.fromkeys(run.separation for run in runs) or [""]:
-                ours = [run for run in runs if run.separation == separation]
+            kinds = dict.fromkeys((run.separation, run.status) for run in runs)
+            for separation, status in kinds or [("", "optimal")]:
+                ours = [run for run in runs if (run.separation, run.status) == (separation, status)]
                 row = {
                     "case": _quoted(case["label"]),
-                    "method": label,
+                    "method": marked(label, status),
                     "our_oracle": oracle(separation),
                     "our_runs": len(ours),
                     "rounds": _mean(ours, "rounds"),
@@ -157,7 +158,8 @@ def _loops(pairs: list[Pair]) -> Table:
                     "thesis_rows": theirs["rows"],
                 }
                 if label != "mgr":
-                    row["against"] = _mean(ours, "cpu_seconds") / plain_s.get(separation, np.nan)
+                    ours_s = _mean(_proved(ours), "cpu_seconds")
+                    row["against"] = ours_s / plain_s.get(separation, np.nan)
                     row["thesis_against"] = theirs.get("seconds", np.nan) / their_plain_s
                 rows.append(row)
     formats = dict.fromkeys(["rounds", "rows_added", "thesis_rows"], decimals(0))
@@ -172,10 +174,15 @@ def _times(pairs: list[Pair]) -> Table:
         for results, case in pairs
         for label, theirs, runs in _repeated(results, case)
         if "seconds" in theirs
-        if (ours := [run for run in runs if label == "full_lp" or run.separation == "printed"])
+        if (ours := [r for r in _proved(runs) if label == "full_lp" or r.separation == "printed"])
     ]
     table = pd.DataFrame(rows, columns=["case", "method", "cpu_s", "thesis_s"])
     return Table.of("thesis-times", t("table.thesis_times"), table)
+
+
+def _proved(runs: list[Summary]) -> list[Summary]:
+    """A run that stopped short has no time to compare."""
+    return [run for run in runs if run.status == "optimal"]
 
 
 def _mean(runs: list[Summary], field: str) -> float:
