@@ -127,8 +127,8 @@ def _repeated(results: Results, case: Published) -> Iterator[tuple[str, Publishe
         for tie_break in dict.fromkeys(["vertex", *(run.tie_break for run in ours)]):
             label = variant_label("mgr", None, int(cuts) if cuts.isdigit() else cuts, tie_break)
             # The thesis took vertices, so it has no time to set beside another tie-break.
-            alike = {k: v for k, v in theirs.items() if tie_break == "vertex" or k != "seconds"}
-            yield label, alike, [run for run in ours if run.tie_break == tie_break]
+            figures = {k: v for k, v in theirs.items() if tie_break == "vertex" or k != "seconds"}
+            yield label, figures, [run for run in ours if run.tie_break == tie_break]
     if theirs := case.get("mgrr"):
         alike = {"method": "mgrr", "epsilon": theirs["epsilon"], "beta": theirs["beta"]}
         yield "mgrr", theirs, [run for run in whole if run.model_dump(include=set(alike)) == alike]
