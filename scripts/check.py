@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Any
 
-from firmcore.parallel import cores
+from firmcore.runtime.parallel import cores
 from firmcore.study.checks import check_results
 from firmcore.study.job import job
 

@@ -2,7 +2,7 @@ from pathlib import Path
 from typing import Any
 
 from firmcore.benchmark.suite import run_suite
-from firmcore.parallel import cores
+from firmcore.runtime.parallel import cores
 from firmcore.study.job import job
 
 snakemake: Any  # Snakemake defines it

@@ -2,7 +2,7 @@ from pathlib import Path
 from typing import Any
 
 from firmcore.study.job import job
-from firmcore.tables.shipped import write_shipped_tables
+from firmcore.tables.newave.shipped import write_shipped_tables
 
 snakemake: Any  # Snakemake defines it
 

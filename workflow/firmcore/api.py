@@ -10,15 +10,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from firmcore.arrays import Floats
+from firmcore.config.data import DataSettings
 from firmcore.errors import FirmcoreError, InputError, suggestion
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.hydro.instance import build_instance
 from firmcore.methods import METHODS
 from firmcore.methods.base import MAX_TIME_LIMIT_S
 from firmcore.methods.proposed import as_proposed
+from firmcore.results.result import Result
 from firmcore.study.allocate import run_method
-from firmcore.tables.settings import DataSettings
-from firmcore.validation.result import Result
 
 __all__ = ["FirmcoreError", "allocate", "audit", "least_core", "load_game"]
 

@@ -1,12 +1,12 @@
-import hashlib
 import re
 
-from firmcore.files import sha256
+from firmcore.runtime.files import sha256
 from firmcore.methods import METHODS
 from firmcore.methods.base import Kind
-from firmcore.paths import PACKAGE, ROOT
+from firmcore.paths import ROOT
+from firmcore.study.code import code
 from firmcore.tables.source import input_paths
-from firmcore.validation.result import RESULT_FILES
+from firmcore.results.result import RESULT_FILES
 
 RESULTS = Path(STUDY.config.results).as_posix()
 INSTANCE = f"{RESULTS}/{{instance}}"
@@ -23,18 +23,6 @@ wildcard_constraints:
     method="|".join(method for method in METHODS if method not in LOOPS + SAMPLED),
     loop="|".join(LOOPS),
     label=r"[^/]+",
-
-
-def code(*parts):
-    """A checksum of source files, because Snakemake does not watch what a script imports."""
-    patterns = ("*.py", "solver/*.py", "hydro/*.py", *parts)
-    files = sorted(file for pattern in patterns for file in PACKAGE.glob(pattern))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
-
-
-GAME_CODE = ["game/*.py", "study/job.py"]
-ALLOCATION_CODE = [*GAME_CODE, "allocation/*.py", "validation/*.py"]
-METHOD_CODE = [*ALLOCATION_CODE, "study/allocate.py", "methods/*.py"]
 
 
 def settings(wildcards):

@@ -19,6 +19,6 @@ rule firm_energy:
         mem_mb=4000,
         runtime=60,
     params:
-        code=code(*GAME_CODE, "study/firm_energy.py"),
+        code=code("game", "firm_energy"),
     script:
         "../../scripts/firm_energy.py"

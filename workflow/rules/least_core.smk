@@ -17,7 +17,7 @@ rule allocation:
         mem_mb=4000,
         runtime=solve_minutes,
     params:
-        code=code(*METHOD_CODE, "tables/*.py"),
+        code=code("methods", "allocate"),
         method=lambda w: w.method,
         request=lambda w: STUDY.request(w.instance, w.method),
         checksums=checksums(proposed_table),
@@ -42,7 +42,7 @@ rule loop_run:
         mem_mb=2000,
         runtime=solve_minutes,
     params:
-        code=code(*METHOD_CODE),
+        code=code("methods", "allocate"),
         method=lambda w: w.loop,
         request=lambda w: STUDY.runs(w.instance, w.loop)[w.label],
     script:
@@ -67,7 +67,7 @@ rule loop_summary:
         mem_mb=500,
         runtime=5,
     params:
-        code=code("study/allocate.py"),
+        code=code("results", "allocate"),
         labels=lambda w: list(STUDY.runs(w.instance, w.loop)),
     script:
         "../../scripts/loop_summary.py"
@@ -90,7 +90,7 @@ rule mrr_batch:
         mem_mb=2000,
         runtime=batch_minutes,
     params:
-        code=code(*ALLOCATION_CODE, "study/sampled.py"),
+        code=code("validation", "sampled"),
         draws=lambda w: STUDY.batches(w.instance)[w.label],
         solver=STUDY.config.solver,
         time_limit_s=lambda w: settings(w).time_limit_s,

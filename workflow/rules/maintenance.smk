@@ -1,6 +1,6 @@
 # Targets that no study asks for.
 
-from firmcore.tables.shipped import ARCHIVE
+from firmcore.tables.newave.shipped import ARCHIVE
 
 
 rule inewave_archive:
@@ -51,7 +51,7 @@ rule shipped_tables:
         mem_mb=500,
         runtime=5,
     params:
-        code=code("tables/*.py"),
+        code=code("tables"),
     script:
         "../../scripts/shipped_tables.py"
 
@@ -72,6 +72,6 @@ rule performance:
         mem_mb=8000,
         runtime=180,
     params:
-        code=code(*METHOD_CODE, "benchmark/*.py"),
+        code=code("benchmark"),
     script:
         "../../scripts/performance.py"

@@ -23,7 +23,7 @@ rule comparison_table:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("study/compare.py", "methods/*.py"),
+        code=code("methods", "compare"),
         pairs=STUDY.config.comparisons,
     script:
         "../../scripts/compare.py"
@@ -34,7 +34,7 @@ rule report:
     input:
         results=all_results,
         comparisons=rules.comparison_table.output if STUDY.config.compare else [],
-        templates=sorted(str(file) for file in (ROOT / "report").iterdir()),
+        templates=sorted(str(file) for file in (ROOT / "report").rglob("*.*")),
         thesis=str(ROOT / "resources/thesis.yaml"),
     output:
         report=f"{RESULTS}/report.html",
@@ -50,7 +50,7 @@ rule report:
         mem_mb=2000,
         runtime=20,
     params:
-        code=code("report/*.py", "methods/*.py", "allocation/sample_size.py", "study/compare.py"),
+        code=code("report"),
         config=STUDY.config.model_dump(),
     script:
         "../../scripts/report.py"

@@ -13,10 +13,10 @@ if (checkout / "firmcore").is_dir():
     inherited = filter(None, [os.getenv("PYTHONPATH")])
     os.environ.update(PYTHONPATH=os.pathsep.join([str(checkout), *inherited]))
 
-from firmcore import lease
+from firmcore.runtime import lease
 from firmcore.errors import InputError
 from firmcore.study.config import read_config
-from firmcore.study.machine import usable_cores
+from firmcore.runtime.machine import usable_cores
 from firmcore.study.plan import Study
 
 try:

@@ -20,7 +20,7 @@ rule mrr_validation:
         mem_mb=2000,
         runtime=240,
     params:
-        code=code(*METHOD_CODE, "study/sampled.py"),
+        code=code("validation", "sampled"),
         seed=STUDY.config.seed,
         test_sample=lambda w: settings(w).mrr.test_sample,
     script:
@@ -46,7 +46,7 @@ rule check:
         mem_mb=2000,
         runtime=120,
     params:
-        code=code(*ALLOCATION_CODE, "study/checks.py"),
+        code=code("validation", "checks"),
         results=lambda w: STUDY.checked_results(w.instance),
         solver=STUDY.config.solver,
         seed=STUDY.config.seed,

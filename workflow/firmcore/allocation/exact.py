@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from firmcore import clock, parallel
 from firmcore.allocation.generation import Oracle, RowGenerator
 from firmcore.allocation.master import Face, Master
 from firmcore.allocation.progress import Progress
 from firmcore.allocation.result import Allocation
 from firmcore.arrays import Floats, Indices
 from firmcore.game.base import Game
+from firmcore.runtime import clock, parallel
 
 log = logging.getLogger(__name__)
 

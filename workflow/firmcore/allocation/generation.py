@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from firmcore import clock
 from firmcore.allocation.master import Face, Master
 from firmcore.allocation.progress import Progress
 from firmcore.arrays import Floats
 from firmcore.errors import SolverError
 from firmcore.game.base import Separation
-from firmcore.game.screen import Screen
+from firmcore.runtime import clock
+from firmcore.search.screen import Screen
 
 Oracle = Callable[[Floats, float], Separation]
 _LIKELY_ROWS = 4  # in one round; the level falls so fast that more would be valued in vain

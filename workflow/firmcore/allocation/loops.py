@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from firmcore import clock
 from firmcore.allocation.generation import Oracle
 from firmcore.allocation.master import Face, Master, TieBreak
 from firmcore.allocation.progress import Progress
 from firmcore.allocation.result import Allocation
 from firmcore.arrays import Coalitions, Floats
 from firmcore.game.base import Game
-from firmcore.game.screen import Screen
+from firmcore.runtime import clock
+from firmcore.search.screen import Screen
 
 
 def mgr(

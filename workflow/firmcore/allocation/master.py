@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 import pulp
 
-from firmcore import clock
 from firmcore.allocation.projection import nearest_point, proportional
 from firmcore.arrays import Coalition, Coalitions, Floats
 from firmcore.errors import SolverError
 from firmcore.game.base import Game, Span
-from firmcore.solver import Status, solve
+from firmcore.runtime import clock
+from firmcore.solver import Verdict, solve
 
 TieBreak = Literal["vertex", "central"]
 
@@ -167,9 +167,9 @@ class Master:
             model, floors = self._kept, values
         model.extend(coalitions, floors)
         outcome = solve(model.problem, self.solver)
-        if outcome.status is Status.STOPPED:
+        if outcome.status is Verdict.STOPPED:
             raise clock.TimeUp
-        if outcome.status is not Status.OPTIMAL:
+        if outcome.status is not Verdict.OPTIMAL:
             raise SolverError(f"{self.solver} found the master problem infeasible.")
         duals = np.array([outcome.duals[f"row_{k}"] for k in range(len(values))])
         vertex = np.array([outcome.solutions[0][share.name] for share in model.shares])

@@ -10,8 +10,8 @@ from firmcore.allocation.sample_size import campi_2008
 from firmcore.arrays import Coalitions, Floats
 from firmcore.errors import InputError
 from firmcore.game.base import Game, distinct
-from firmcore.game.screen import Screen
 from firmcore.limits import MAX_SAMPLE_CELLS, MAX_SAMPLE_SIZE
+from firmcore.search.screen import Screen
 
 _TOUCHING = 100  # tolerances; CBC's 8 digits leave up to half this slack on a row at its vertex
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from firmcore import clock
 from firmcore.allocation.master import Face, Master
 from firmcore.allocation.result import ROUND_COLUMNS, Allocation
 from firmcore.arrays import Floats
-from firmcore.files import write_json
 from firmcore.proof import bounds_meet
+from firmcore.runtime import clock
+from firmcore.runtime.files import write_json
 
 log = logging.getLogger(__name__)
 _SAVE_EVERY_S = 1.0

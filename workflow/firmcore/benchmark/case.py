@@ -10,12 +10,12 @@ import numpy as np
 import scipy.optimize
 import scipy.sparse.csgraph  # noqa: F401 - so that no solve's time includes their import
 
-from firmcore import clock
 from firmcore.allocation.master import Master
 from firmcore.allocation.mrr import Draw, solve_draw
 from firmcore.allocation.result import Allocation
 from firmcore.api import load_game
 from firmcore.game.firm import FirmEnergyGame
+from firmcore.runtime import clock
 from firmcore.validation.audit import audited
 
 Settings = dict[str, Any]

@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from firmcore import parallel
 from firmcore.benchmark.measure import REPEATS, Case, Settings, released_code
+from firmcore.config.data import DataSettings
 from firmcore.errors import CheckError
-from firmcore.files import write_csv, write_text
 from firmcore.hydro.instance import build_instance
 from firmcore.paths import RESOURCES
-from firmcore.tables.settings import DataSettings
+from firmcore.runtime import parallel
+from firmcore.runtime.files import write_csv, write_text
 
 SOLVERS = ("cbc", "highs")
 LIMIT_S, RELEASED_LIMIT_S = 600, 60
@@ -40,7 +40,7 @@ def adjusted_brazil(folder: Path) -> Settings:
     """Over the official drought, as plain tables that the release can read too."""
     keys = {"adjustments": "all", "loss_table": str(RESOURCES / "brazil_losses.csv")}
     system = build_instance(DataSettings.read(BRAZIL | DROUGHT | keys)).system
-    flows = pd.DataFrame(system.natural_m3s.T, system.inflows.index, system.plants["id"])
+    flows = pd.DataFrame(system.net_flow_m3s.T, system.inflows.index, system.plants["id"])
     write_csv(plants := folder / "plants.csv", system.plants.assign(station=system.plants["id"]))
     write_csv(inflows := folder / "inflows.csv", flows.reset_index())
     return {"plant_table": str(plants), "inflow_table": str(inflows), **DROUGHT}

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from firmcore import clock
 from firmcore.arrays import Coalition, Coalitions, Floats, Indices, Mask
+from firmcore.runtime import clock
 
 
 @dataclass(frozen=True)

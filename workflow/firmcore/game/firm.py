@@ -8,18 +8,18 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from firmcore import clock, parallel
 from firmcore.arrays import Coalition, Coalitions, Floats, Indices
 from firmcore.errors import InputError, suggestion
 from firmcore.game.base import Game, Separation, Span, proper
-from firmcore.game.milp import SeparationModel
-from firmcore.game.search import Search
-from firmcore.hydro import model
-from firmcore.hydro.coarse import CoarseModel, cuts_for
-from firmcore.hydro.duals import Duals
+from firmcore.hydro.models import printed as model
+from firmcore.hydro.models.coarse import CoarseModel, cuts_for
+from firmcore.hydro.models.duals import Duals
 from firmcore.hydro.operation import no_operation, priced_months
 from firmcore.hydro.system import HydroSystem
 from firmcore.hydro.valuation import Valuation
+from firmcore.runtime import clock, parallel
+from firmcore.search.milp import SeparationModel
+from firmcore.search.search import Search
 from firmcore.solver import LinearProgram
 from firmcore.solver.sparse import SparseModel
 
@@ -42,7 +42,7 @@ class FirmEnergyGame(Game):
         self._values: dict[bytes, float] = {}
         self._duals: dict[bytes, Duals] = {}
         self._anchors: dict[bytes, Duals] = {}
-        self._kept_duals = min(2000, 2 + _KEPT_DUALS_BYTES // system.natural_m3s.nbytes)
+        self._kept_duals = min(2000, 2 + _KEPT_DUALS_BYTES // system.net_flow_m3s.nbytes)
         self.lp_count = 0
         with clock.time_limit(None):  # nothing can be reported without f(N)
             self.valuation = Valuation(system, prices)

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from firmcore.config.adjustments import LOSS_COLUMNS, MODIFIED, MODIFIED_LOSSES
 from firmcore.errors import InputError
 from firmcore.hydro.system import HydroSystem
-from firmcore.tables.adjustments import LOSS_COLUMNS, MODIFIED, MODIFIED_LOSSES
 
 
 def adjusted(system: HydroSystem, losses: pd.DataFrame, names: Collection[str]) -> HydroSystem:

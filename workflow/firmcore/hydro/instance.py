@@ -8,15 +8,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from firmcore.config.adjustments import ADJUSTMENTS, LOSS_COLUMNS, plant_columns
+from firmcore.config.data import DataSettings
 from firmcore.errors import InputError
-from firmcore.files import read_csv, read_json, sha256, unquoted, write_csv, write_json
 from firmcore.hydro.adjust import adjusted
 from firmcore.hydro.operation import check_limits, critical_period, schedule, system_table
 from firmcore.hydro.system import HydroSystem
-from firmcore.tables.adjustments import ADJUSTMENTS, LOSS_COLUMNS, plant_columns
+from firmcore.runtime.files import read_csv, read_json, sha256, unquoted, write_csv, write_json
 from firmcore.tables.losses import KEYS, losses_of, no_losses
 from firmcore.tables.plants import LABELS, NUMBERS
-from firmcore.tables.settings import DataSettings
 from firmcore.tables.source import (
     chosen_adjustments,
     chosen_rows,

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 import pulp
 
-from firmcore import clock
 from firmcore.arrays import Floats, Indices
 from firmcore.errors import InputError, SolverError
-from firmcore.hydro.interior import estimates
-from firmcore.hydro.model import add_row, firm_energy_problem
-from firmcore.hydro.system import HM3_PER_M3S_MONTH, HydroSystem
+from firmcore.hydro.models.interior import estimates
+from firmcore.hydro.models.printed import add_row, firm_energy_problem
+from firmcore.hydro.system import HydroSystem
 from firmcore.hydro.valuation import is_large, proved_estimate
+from firmcore.runtime import clock
 from firmcore.solver import LinearProgram
+from firmcore.units import HM3_PER_M3S_MONTH
 
 _PRICED = 1e-7  # a month with a higher λ limits the firm energy
 
@@ -84,8 +85,8 @@ def _interior_schedule(system: HydroSystem) -> Schedule | None:
     rewards = 0.03 / max(last - first, 60) ** 2, 0.01 / max(system.horizon, 120) ** 2
     for kept in (kept for keep in rewards for kept in estimates(system, everyone, keep)):
         if kept.firm_mw >= firm_mw * (1 - 1e-11):
-            start = system.initial_storage * system.capacity[:, None]
-            flow = system.natural_m3s - system.receives @ np.diff(kept.storage, prepend=start)
+            start = system.initial_storage * system.useful_storage[:, None]
+            flow = system.net_flow_m3s - system.receives @ np.diff(kept.storage, prepend=start)
             least = system.min_turbine_m3s[:, None]
             spare = np.clip(flow, least, system.max_turbine_m3s[:, None]) - least
             needed = (firm_mw - system.productivity @ least) / (system.productivity @ spare + 1e-30)
@@ -164,7 +165,7 @@ def critical_generation_mw(system: HydroSystem, prices: Floats) -> tuple[Floats,
 def check_limits(system: HydroSystem, players: str | None = None) -> None:
     """Each player alone, and all together, must be able to meet their limits."""
     filling = (system.final_storage or 0) > system.initial_storage
-    demanding = (system.min_turbine_m3s > 0) | (filling & (system.capacity > 0))
+    demanding = (system.min_turbine_m3s > 0) | (filling & (system.useful_storage > 0))
     for player, rows in system.plants.groupby(players or "id").indices.items():
         if demanding[rows].any():
             _check(_alone(system, rows), f"{player if players else 'it'} is alone")
@@ -200,7 +201,13 @@ def _check(system: HydroSystem, case: str) -> None:
     ]
     if final := system.final_storage:
         limits += [
-            (last, i, levels[-1], final * system.capacity[i], f"reach final_storage {final:g}")
+            (
+                last,
+                i,
+                levels[-1],
+                final * system.useful_storage[i],
+                f"reach final_storage {final:g}",
+            )
             for i, levels in operation.storage.items()
         ]
     shortfalls = [problem.add_variable(f"short_{k}", 0) for k in range(len(limits))]

@@ -9,7 +9,7 @@ import pandas as pd
 import scipy  # its parts load when first used
 
 from firmcore.arrays import Floats, Indices, Mask
-from firmcore.tables.months import HM3_PER_M3S_MONTH
+from firmcore.units import HM3_PER_M3S_MONTH
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +52,14 @@ class HydroSystem:
         return self.plants["max_turbine_m3s"].to_numpy(float)
 
     @cached_property
-    def capacity(self) -> Floats:
+    def useful_storage(self) -> Floats:
         """Useful storage in m³/s-months."""
         useful_hm3 = self.plants["max_storage_hm3"] - self.plants["min_storage_hm3"]
         return useful_hm3.to_numpy(float) / HM3_PER_M3S_MONTH
 
     @cached_property
     def reservoirs(self) -> Indices:
-        return np.flatnonzero(self.capacity > 0)
+        return np.flatnonzero(self.useful_storage > 0)
 
     @cached_property
     def storage_limits(self) -> tuple[Floats, Floats]:
@@ -79,16 +79,16 @@ class HydroSystem:
         return np.asarray(flow - self.losses.loc[self.plants["id"], calendar].to_numpy(float))
 
     @cached_property
-    def natural_m3s(self) -> Floats:
+    def net_flow_m3s(self) -> Floats:
         """The flow that reaches a plant when no reservoir operates, net of losses."""
         return np.maximum(self.balance_m3s, 0)
 
     @cached_property
     def incremental_m3s(self) -> Floats:
         """Natural flow less that of the plants next upstream. It is at times negative."""
-        flow = self.natural_m3s.copy()
+        flow = self.net_flow_m3s.copy()
         linked = self.downstream >= 0
-        np.subtract.at(flow, self.downstream[linked], self.natural_m3s[linked])
+        np.subtract.at(flow, self.downstream[linked], self.net_flow_m3s[linked])
         return flow
 
     @cached_property
@@ -119,9 +119,9 @@ class HydroSystem:
             self.productivity,
             self.min_turbine_m3s,
             self.max_turbine_m3s,
-            self.capacity,
+            self.useful_storage,
             self.downstream,
-            self.natural_m3s,
+            self.net_flow_m3s,
             *self.storage_limits,
         ]
         return hashlib.sha256(repr([a.tolist() for a in numbers]).encode()).hexdigest()

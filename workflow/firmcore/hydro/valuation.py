@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from firmcore.arrays import Floats, Mask
-from firmcore.hydro.duals import Duals
-from firmcore.hydro.interior import Estimate, estimates
-from firmcore.hydro.model import firm_energy_problem
+from firmcore.hydro.models.duals import Duals
+from firmcore.hydro.models.interior import Estimate, estimates
+from firmcore.hydro.models.printed import firm_energy_problem
 from firmcore.hydro.system import HydroSystem
 from firmcore.solver import LinearProgram
 

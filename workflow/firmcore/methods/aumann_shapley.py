@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from firmcore import clock
 from firmcore.allocation.result import Allocation
 from firmcore.allocation.shares import in_proportion
 from firmcore.arrays import Floats
+from firmcore.config.keys import Keys
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method
-from firmcore.tables.keys import Keys
+from firmcore.runtime import clock
 
 _Tangent = tuple[float, float, Floats]  # θ, f(θ), and each plant's part of df/dθ
 

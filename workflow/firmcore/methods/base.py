@@ -9,10 +9,10 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 from pydantic import Field
 
 from firmcore.allocation.result import Allocation
+from firmcore.config.keys import AS_NUMBER, Keys, MustBe, TablePath, key, one_of, whole
 from firmcore.errors import InputError, suggestion
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.limits import MAX_NUMBER
-from firmcore.tables.keys import AS_NUMBER, Keys, MustBe, TablePath, key, one_of, whole
 
 MAX_TIME_LIMIT_S = 30 * 24 * 3600
 Solver = Literal["cbc", "highs"]

@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from firmcore import clock
 from firmcore.allocation.exact import (
     central_start,
     nearest_in_core,
@@ -19,13 +18,14 @@ from firmcore.allocation.progress import Progress
 from firmcore.allocation.projection import proportional
 from firmcore.allocation.result import Allocation
 from firmcore.arrays import Floats
+from firmcore.config.keys import Keys, key, one_of
 from firmcore.game.base import Game
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method, Run
 from firmcore.methods.critical_period import critical_period_shares
 from firmcore.methods.proposed import proposed_shares
 from firmcore.proof import bounds_meet
-from firmcore.tables.keys import Keys, key, one_of
+from firmcore.runtime import clock
 
 Target = Literal["natural_energy", "critical_period", "proposed"]
 
@@ -85,7 +85,7 @@ def _central(game: FirmEnergyGame, options: CentralOptions, run: Run) -> Allocat
         with clock.time_limit(None):  # an estimate would be another target
             weights = critical_period_shares(game).shares_mw
     else:
-        weights = game.by_player(game.system.productivity * game.system.natural_m3s.mean(axis=1))
+        weights = game.by_player(game.system.productivity * game.system.net_flow_m3s.mean(axis=1))
     return central(game, run.solver, weights, run.saved_rows, run.gap_mw)
 
 

@@ -2,10 +2,10 @@
 
 from firmcore.allocation.result import Allocation
 from firmcore.allocation.shares import in_proportion
+from firmcore.config.keys import Keys
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.hydro.operation import critical_generation_mw, critical_period
 from firmcore.methods.base import Kind, Method
-from firmcore.tables.keys import Keys
 
 
 def critical_period_shares(game: FirmEnergyGame) -> Allocation:

@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from firmcore.allocation.exact import exact
 from firmcore.allocation.result import Allocation
+from firmcore.config.keys import Keys, key, one_of
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method, Run
 from firmcore.methods.mgr import milp_oracle
-from firmcore.tables.keys import Keys, key, one_of
 
 Search = Literal["tree", "tight", "printed"]
 

@@ -1,14 +1,14 @@
 """The least core (2.54)-(2.56) with every row."""
 
-from firmcore import clock
 from firmcore.allocation.master import Master
 from firmcore.allocation.progress import Progress
 from firmcore.allocation.result import Allocation
+from firmcore.config.keys import Keys
 from firmcore.errors import InputError
 from firmcore.game.base import Game, all_coalitions
 from firmcore.limits import MAX_FULL_LP_PLAYERS
 from firmcore.methods.base import Kind, Method
-from firmcore.tables.keys import Keys
+from firmcore.runtime import clock
 
 
 def full_lp(game: Game, solver: str) -> Allocation:

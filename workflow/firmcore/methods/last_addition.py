@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from firmcore import clock
 from firmcore.allocation.result import Allocation
 from firmcore.allocation.shares import finite_value, in_proportion
+from firmcore.config.keys import Keys
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method
-from firmcore.tables.keys import Keys
+from firmcore.runtime import clock
 
 
 def last_addition(game: FirmEnergyGame) -> Allocation:

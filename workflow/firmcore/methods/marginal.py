@@ -1,9 +1,9 @@
 """Shares at the grand coalition's marginal prices (section 2.2.3)."""
 
 from firmcore.allocation.result import Allocation
+from firmcore.config.keys import Keys
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method
-from firmcore.tables.keys import Keys
 
 
 def marginal(game: FirmEnergyGame) -> Allocation:

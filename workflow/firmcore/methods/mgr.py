@@ -9,13 +9,13 @@ from pydantic import Field, model_validator
 from firmcore.allocation.generation import Oracle
 from firmcore.allocation.loops import mgr
 from firmcore.allocation.result import Allocation
+from firmcore.config.keys import Keys, MustBe, key, one_or_more
 from firmcore.errors import InputError
 from firmcore.game.firm import FirmEnergyGame
-from firmcore.game.milp import SeparationModel
-from firmcore.game.screen import MAX_FULL_SCREEN_PLAYERS, FullScreen
 from firmcore.methods.base import Kind, Method, Request, Run
 from firmcore.methods.mrr import TieBreaks
-from firmcore.tables.keys import Keys, MustBe, key, one_or_more
+from firmcore.search.milp import SeparationModel
+from firmcore.search.screen import MAX_FULL_SCREEN_PLAYERS, FullScreen
 
 Search = Literal["printed", "tight", "screen"]
 Cuts = Literal["worst"] | Annotated[int, Field(ge=1, le=100)]

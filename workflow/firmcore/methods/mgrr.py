@@ -7,10 +7,10 @@ from pydantic import Field
 from firmcore.allocation.loops import mgr
 from firmcore.allocation.mrr import Draw, check_sample_size
 from firmcore.allocation.result import Allocation
+from firmcore.config.keys import Chance, Keys, key, one_of, whole
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method, Run
 from firmcore.methods.mgr import Search, check_players, oracle
-from firmcore.tables.keys import Chance, Keys, key, one_of, whole
 
 
 class MgrrOptions(Keys):

@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from firmcore import clock
 from firmcore.allocation.master import TieBreak
 from firmcore.allocation.mrr import Draw, check_sample_size, solve_draw
 from firmcore.allocation.result import Allocation
+from firmcore.config.keys import Chance, Fraction, Keys, MustBe, key, one_or_more, whole
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method, Run
-from firmcore.tables.keys import Chance, Fraction, Keys, MustBe, key, one_or_more, whole
+from firmcore.runtime import clock
 
 Sampling = Literal["uniform", "cascade"]
 TieBreaks = Annotated[

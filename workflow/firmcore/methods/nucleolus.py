@@ -4,17 +4,17 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from firmcore import clock
 from firmcore.allocation.exact import prove_least_core, surplus_spread
 from firmcore.allocation.generation import RowGenerator
 from firmcore.allocation.master import Face, Master
 from firmcore.allocation.progress import Progress
 from firmcore.allocation.result import Allocation
 from firmcore.arrays import Floats
+from firmcore.config.keys import Keys
 from firmcore.game.base import Game
 from firmcore.methods.base import Kind, Method
 from firmcore.proof import bounds_meet
-from firmcore.tables.keys import Keys
+from firmcore.runtime import clock
 
 log = logging.getLogger(__name__)
 

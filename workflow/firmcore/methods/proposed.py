@@ -5,10 +5,10 @@ from pathlib import Path
 from firmcore.allocation.result import Allocation
 from firmcore.allocation.shares import in_proportion
 from firmcore.arrays import Floats
+from firmcore.config.keys import Keys
 from firmcore.errors import InputError
 from firmcore.game.base import Game
 from firmcore.methods.base import Kind, Method, Run
-from firmcore.tables.keys import Keys
 from firmcore.tables.proposed import read_proposed
 
 

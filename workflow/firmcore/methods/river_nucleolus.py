@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from firmcore import clock, parallel
 from firmcore.allocation.result import Allocation
 from firmcore.arrays import Floats
+from firmcore.config.keys import Keys
 from firmcore.game.base import Game
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.hydro.prices import evenest_prices
 from firmcore.methods.base import Kind, Method
 from firmcore.methods.nucleolus import nucleolus
-from firmcore.tables.keys import Keys
+from firmcore.runtime import clock, parallel
 
 
 def river_nucleolus(game: FirmEnergyGame, solver: str) -> Allocation:

@@ -6,14 +6,14 @@ import numpy as np
 import scipy  # its parts load when first used
 from pydantic import Field
 
-from firmcore import clock
 from firmcore.allocation import sampling
 from firmcore.allocation.result import Allocation
 from firmcore.allocation.shares import finite_value
 from firmcore.arrays import Floats, Indices
+from firmcore.config.keys import Keys, key, whole
 from firmcore.game.base import Game, all_coalitions
 from firmcore.methods.base import Kind, Method
-from firmcore.tables.keys import Keys, key, whole
+from firmcore.runtime import clock
 
 MAX_EXACT_PLAYERS = 15
 

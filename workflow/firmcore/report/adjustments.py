@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from firmcore.arrays import Floats, Indices
+from firmcore.config.adjustments import ADJUSTMENTS, present
 from firmcore.hydro.system import HydroSystem
 from firmcore.report.blocks import Block, Bullets, Heading, Note, Paragraph, Table
 from firmcore.report.language import entries, t
 from firmcore.report.results import Results
-from firmcore.tables.adjustments import ADJUSTMENTS, present
-from firmcore.tables.months import HM3_PER_M3S_MONTH
+from firmcore.units import HM3_PER_M3S_MONTH
 
 _NAMED, _LISTED = 3, 10  # plants, for each adjustment and for all together
 _NEGLIGIBLE_MW = 0.005
@@ -87,8 +87,8 @@ def _most_changed(before: HydroSystem, after: HydroSystem) -> Indices:
     """By the largest change in MW: of greatest output, of the mean flow, or of stored water."""
 
     def measures_mw(system: HydroSystem) -> Floats:
-        flows_m3s = np.array([system.max_turbine_m3s, system.natural_m3s.mean(axis=1)])
-        stored_mw = system.capacity * before.productivity_below / system.horizon
+        flows_m3s = np.array([system.max_turbine_m3s, system.net_flow_m3s.mean(axis=1)])
+        stored_mw = system.useful_storage * before.productivity_below / system.horizon
         return np.vstack([system.productivity * flows_m3s, stored_mw])
 
     change_mw = np.abs(measures_mw(after) - measures_mw(before)).max(axis=0)
@@ -99,13 +99,13 @@ def _plants(before: HydroSystem, after: HydroSystem) -> pd.DataFrame:
     table = pd.DataFrame({"plant": after.names})
     for case, system in {"before": before, "after": after}.items():
         table[f"output_{case}_mw"] = system.productivity * system.max_turbine_m3s
-        table[f"flow_{case}_m3s"] = system.natural_m3s.mean(axis=1)
-        table[f"storage_{case}_hm3"] = system.capacity * HM3_PER_M3S_MONTH
+        table[f"flow_{case}_m3s"] = system.net_flow_m3s.mean(axis=1)
+        table[f"storage_{case}_hm3"] = system.useful_storage * HM3_PER_M3S_MONTH
     return table.iloc[_most_changed(before, after)[:_LISTED], [0, 1, 4, 2, 5, 3, 6]]
 
 
 def _shortfalls(system: HydroSystem) -> pd.DataFrame:
-    short_m3s = system.natural_m3s - system.balance_m3s
+    short_m3s = system.net_flow_m3s - system.balance_m3s
     table = pd.DataFrame(
         {
             "plant": system.names,

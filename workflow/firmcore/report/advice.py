@@ -4,8 +4,8 @@ from firmcore.methods import METHODS
 from firmcore.report.blocks import Advice, Paragraph, Table
 from firmcore.report.language import fine, interval, marked, rough_percent, t
 from firmcore.report.results import Results
+from firmcore.results.summary import Summary
 from firmcore.study.compare import is_unique
-from firmcore.validation.summary import Summary
 
 NEARLY = 0.001  # of the total: what a nearly stable sharing may leave a coalition short by
 _PREFERRED = ["nucleolus", "central", "river_nucleolus"]  # among those that are equally good

@@ -10,9 +10,9 @@ from typing import Any, Self
 import pandas as pd
 from babel.numbers import get_decimal_symbol
 
-from firmcore.files import csv_text
 from firmcore.report.cascade import Node
 from firmcore.report.language import locale, number, percent, t
+from firmcore.runtime.files import csv_text
 
 Format = Callable[[Any], str]
 

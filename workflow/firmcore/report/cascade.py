@@ -33,7 +33,9 @@ def _river(system: HydroSystem, mouth: int) -> list[Node]:
         pending += [(int(i), lane + k) for k, i in enumerate(above)]
     place = {plant: (lanes[plant], line) for line, plant in enumerate(reversed(lanes))}
     installed = system.productivity * system.max_turbine_m3s
-    kinds = np.where(system.capacity > 0, np.where(installed > 0, "reservoir", "storage"), "run")
+    kinds = np.where(
+        system.useful_storage > 0, np.where(installed > 0, "reservoir", "storage"), "run"
+    )
     return [
         Node(system.names[i], str(kinds[i]), installed[i], *at, place.get(system.downstream[i]))
         for i, at in place.items()

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from firmcore.config.data import DataSettings
 from firmcore.report import advice, share_figures
 from firmcore.report.blocks import Block, Heading, Paragraph, Table, decimals
 from firmcore.report.instance import is_cut_short, window
@@ -12,7 +13,6 @@ from firmcore.report.language import marked, t
 from firmcore.report.results import Results
 from firmcore.report.shares import SAME_MW, extremes
 from firmcore.study.compare import comparisons, is_unique
-from firmcore.tables.settings import DataSettings
 
 
 @dataclass(frozen=True)

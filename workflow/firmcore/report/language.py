@@ -1,6 +1,6 @@
 """The report's words and numbers, in the current language.
 
-Each sentence is one entry of report/<language>.toml. docs/report.md explains the entries.
+Each sentence is one entry of a file in report/<language>/. docs/report.md explains the entries.
 """
 
 import math
@@ -42,7 +42,12 @@ def locale() -> Locale:
 
 @cache
 def catalogue(code: str) -> dict[str, dict[str, Entry]]:
-    return tomllib.loads((ROOT / f"report/{code}.toml").read_text(encoding="utf-8"))
+    """Return a language's entries by section. Several of its files may add to one section."""
+    sections: dict[str, dict[str, Entry]] = {}
+    for path in sorted((ROOT / "report" / code).glob("*.toml")):
+        for section, own in tomllib.loads(path.read_text(encoding="utf-8")).items():
+            sections.setdefault(section, {}).update(own)
+    return sections
 
 
 def entries(section: str) -> dict[str, Any]:

@@ -5,7 +5,6 @@ from urllib.parse import quote
 
 import jinja2
 
-from firmcore.files import write_text
 from firmcore.methods import METHODS
 from firmcore.paths import ROOT
 from firmcore.report import (
@@ -24,6 +23,7 @@ from firmcore.report.drawing import set_style
 from firmcore.report.language import entries, language, locale, number, t
 from firmcore.report.results import Results, method_text
 from firmcore.report.workbook import write_workbook
+from firmcore.runtime.files import write_text
 from firmcore.study.config import Config
 
 

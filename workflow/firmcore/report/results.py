@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmcore.files import read_csv, read_json
 from firmcore.hydro.instance import Instance, read_instance
 from firmcore.methods import METHODS
 from firmcore.methods.base import Kind
 from firmcore.report.language import entries, interval, listing, marked, number, t
+from firmcore.results.summary import Summary
+from firmcore.runtime.files import read_csv, read_json
 from firmcore.study.config import InstanceSettings
-from firmcore.validation.summary import Summary
 
 _OWNER_COLUMNS = ("owner", "company")
 

@@ -8,7 +8,7 @@ from firmcore.report import figures
 from firmcore.report.blocks import Block, Figure, Fold, Paragraph, Table, decimals
 from firmcore.report.language import marked, rough, t
 from firmcore.report.results import Results, delta_text
-from firmcore.validation.summary import Summary
+from firmcore.results.summary import Summary
 
 _PLOTTED_REPEATS = 3
 _FEW_DRAWS, _SHORT_WAIT_S = 10, 60  # an exact solve within either leaves no reason to sample

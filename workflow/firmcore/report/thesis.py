@@ -10,6 +10,7 @@ import pandas as pd
 import yaml
 
 from firmcore.allocation.sample_size import BOUNDS
+from firmcore.config.data import DataSettings
 from firmcore.hydro.instance import checked_instance
 from firmcore.paths import RESOURCES
 from firmcore.report.blocks import (
@@ -27,8 +28,7 @@ from firmcore.report.language import entries, exactly, marked, number, percent, 
 from firmcore.report.results import Results, delta_text
 from firmcore.report.sampled import MEASURES, statuses
 from firmcore.report.speed import oracle, variant_label
-from firmcore.tables.settings import DataSettings
-from firmcore.validation.summary import Summary
+from firmcore.results.summary import Summary
 
 Published = dict[str, Any]  # a part of resources/thesis.yaml
 Pair = tuple[Results, Published]  # an instance and the thesis's case with the same data

@@ -8,12 +8,12 @@ from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font
 
-from firmcore.files import write_bytes
 from firmcore.report import advice, instance, shares
 from firmcore.report.blocks import title
 from firmcore.report.compare import Pair
 from firmcore.report.language import t
 from firmcore.report.results import Results
+from firmcore.runtime.files import write_bytes
 from firmcore.study.compare import is_unique
 
 _FORMATS = {"gain": "0.0%"} | dict.fromkeys(

@@ -16,10 +16,10 @@ from pathlib import Path
 import pulp
 from pulp.apis.coin_api import pulp_cbc_path
 
-from firmcore import clock
 from firmcore.errors import SolverError
+from firmcore.runtime import clock
 from firmcore.solver.console import console
-from firmcore.solver.outcome import Outcome, Status
+from firmcore.solver.outcome import Outcome, Verdict
 
 GRACE_S = 1.5  # CBC ignores its own limit inside a long LP
 # Cuts, heuristics and strong branching cost more than they save on both separation MILPs.
@@ -43,12 +43,12 @@ def solve_with_cbc(
             log = None if is_milp else _at_the_prompt(files[0])
             log = log or _run(_arguments(is_milp, cutoff, max_solutions, files), folder)
         except (TimeoutError, subprocess.TimeoutExpired):
-            return Outcome(Status.STOPPED)
+            return Outcome(Verdict.STOPPED)
         verdict = files[0].read_text().partition("\n")[0] if files[0].exists() else ""
         if verdict.startswith(("Infeasible", "Integer infeasible")):
             # CBC also says so when the limit interrupts its first LP.
             if clock.seconds_left() <= 0:
-                return Outcome(Status.STOPPED)
+                return Outcome(Verdict.STOPPED)
             return Outcome.none_below(math.inf if cutoff is None else cutoff)
         if not verdict.startswith(("Optimal", "Stopped")):
             raise SolverError(f"CBC gave no answer ({verdict or log[-300:].strip()}). {_ADVICE}")
@@ -60,8 +60,8 @@ def solve_with_cbc(
         ]
     solutions = [values for _, values, *_ in read]
     if verdict.startswith("Optimal"):
-        return Outcome(Status.OPTIMAL, float(verdict.split()[-1]), solutions, read[0][3])
-    return Outcome(Status.STOPPED, _bound_in(log), solutions)
+        return Outcome(Verdict.OPTIMAL, float(verdict.split()[-1]), solutions, read[0][3])
+    return Outcome(Verdict.STOPPED, _bound_in(log), solutions)
 
 
 def _at_the_prompt(solution: Path) -> str | None:

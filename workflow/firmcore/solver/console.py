@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from firmcore import clock
+from firmcore.runtime import clock
 
 _PROMPT = b"\nCoin:"
 _START_S = 2.0

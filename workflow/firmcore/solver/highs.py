@@ -8,21 +8,21 @@ import highspy
 import numpy as np
 import pulp
 
-from firmcore import clock
 from firmcore.arrays import Floats, Indices
 from firmcore.errors import SolverError
-from firmcore.solver.outcome import Outcome, Status
+from firmcore.runtime import clock
+from firmcore.solver.outcome import Outcome, Verdict
 from firmcore.solver.sparse import SparseModel
 
 _AtBound = highspy.HighsBasisStatus.kLower
 _Basic = highspy.HighsBasisStatus.kBasic
 _Model = highspy.HighsModelStatus
 _STATUS = {
-    _Model.kOptimal: Status.OPTIMAL,
-    _Model.kInfeasible: Status.INFEASIBLE,
-    _Model.kObjectiveBound: Status.ABOVE_CUTOFF,
-    _Model.kTimeLimit: Status.STOPPED,
-    _Model.kSolutionLimit: Status.STOPPED,
+    _Model.kOptimal: Verdict.OPTIMAL,
+    _Model.kInfeasible: Verdict.INFEASIBLE,
+    _Model.kObjectiveBound: Verdict.ABOVE_CUTOFF,
+    _Model.kTimeLimit: Verdict.STOPPED,
+    _Model.kSolutionLimit: Verdict.STOPPED,
 }
 _WIDEST_RANGE = 1e10  # of one model's coefficients, for double precision
 # As with CBC, the search for good solutions costs more than it saves.
@@ -118,7 +118,7 @@ class LinearProgram:
         """Drop all history, scaling included, so that what follows is reproducible."""
         self._load()
 
-    def run(self) -> Status | None:
+    def run(self) -> Verdict | None:
         """One attempt within the time limit; None is numerical trouble."""
         # HiGHS counts its limit from its first run.
         self.set_options(time_limit=self.highs.getRunTime() + max(clock.seconds_left(), 0.0))
@@ -131,9 +131,9 @@ class LinearProgram:
 
     def solve(self) -> bool:
         """True if an optimum is proved, False if infeasibility is. Raises TimeUp otherwise."""
-        return self.solve_below(math.inf) is Status.OPTIMAL
+        return self.solve_below(math.inf) is Verdict.OPTIMAL
 
-    def solve_below(self, cutoff: float) -> Status:
+    def solve_below(self, cutoff: float) -> Verdict:
         """Solve, but stop as soon as the duals show the optimum to be above `cutoff`."""
         clock.check()
         large_and_cold = len(self.row_lower) > self.simplex_rows and not self.highs.getBasis().valid
@@ -145,7 +145,7 @@ class LinearProgram:
             status = self.run()
         if status is None:
             raise self.failure()
-        if status is Status.STOPPED:
+        if status is Verdict.STOPPED:
             raise clock.TimeUp
         return status
 
@@ -153,7 +153,7 @@ class LinearProgram:
         """Row prices from the middle of the optimal ones. Only `affine_bound` vouches for them."""
         self.set_options(solver="ipm", run_crossover="off", presolve="off")
         self.set_options(ipm_optimality_tolerance=1e-9)
-        if self.run() is Status.STOPPED:
+        if self.run() is Verdict.STOPPED:
             raise clock.TimeUp
         if not self.highs.getSolution().dual_valid:
             self.solve()
@@ -228,7 +228,7 @@ def solve_with_highs(
         rows = [row.name for row in problem.constraints()]
         values = dict(zip(names, program.values, strict=True))
         duals = dict(zip(rows, program.duals, strict=True))
-        return Outcome(Status.OPTIMAL, program.objective, [values], duals)
+        return Outcome(Verdict.OPTIMAL, program.objective, [values], duals)
 
     highs, cutoff = program.highs, math.inf if cutoff is None else cutoff
     for column in program.columns(v for v in problem.variables() if v.cat == pulp.LpInteger):
@@ -243,9 +243,9 @@ def solve_with_highs(
     if status is None:
         raise program.failure()
     found = [s.col_value for s in highs.getSavedMipSolutions() if s.objective < cutoff]
-    if status is Status.OPTIMAL and program.objective < cutoff:
+    if status is Verdict.OPTIMAL and program.objective < cutoff:
         found.append(highs.getSolution().col_value)  # presolve may finish without saving it
-    if status is not Status.STOPPED and not found:
+    if status is not Verdict.STOPPED and not found:
         return Outcome.none_below(cutoff)
     solutions = [dict(zip(names, values, strict=True)) for values in reversed(found)]
     return Outcome(status, min(highs.getInfo().mip_dual_bound, cutoff), solutions)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 
-class Status(Enum):
+class Verdict(Enum):
     OPTIMAL = auto()  # proved
     INFEASIBLE = auto()  # proved
     ABOVE_CUTOFF = auto()  # proved: no solution lies below the cutoff
@@ -16,11 +16,11 @@ class Status(Enum):
 class Outcome:
     """The result of a minimisation. Solutions map variable names to values, best first."""
 
-    status: Status
+    status: Verdict
     bound: float = -math.inf  # proved: no solution is lower
     solutions: list[dict[str, float]] = field(default_factory=list)
     duals: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def none_below(cls, cutoff: float) -> "Outcome":
-        return cls(Status.INFEASIBLE if cutoff == math.inf else Status.ABOVE_CUTOFF, cutoff)
+        return cls(Verdict.INFEASIBLE if cutoff == math.inf else Verdict.ABOVE_CUTOFF, cutoff)

@@ -2,8 +2,8 @@
 
 import pulp
 
-from firmcore import clock
 from firmcore.errors import SolverError
+from firmcore.runtime import clock
 from firmcore.solver.cbc import solve_with_cbc
 from firmcore.solver.highs import solve_with_highs
 from firmcore.solver.outcome import Outcome

@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from firmcore import clock, parallel
-from firmcore.files import write_csv, write_text
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods import METHODS
 from firmcore.methods.base import Method, Request
+from firmcore.results.result import RESULT_FILES, Result
+from firmcore.results.summary import Summary
+from firmcore.runtime import clock, parallel
+from firmcore.runtime.files import write_csv, write_text
 from firmcore.study.job import read_game
 from firmcore.validation.audit import audited
-from firmcore.validation.result import RESULT_FILES, Result
-from firmcore.validation.summary import Summary
 
 _RUN_COLUMNS = [
     "separation", "cuts", "tie_break", "repeat", "sample_size", "status", "delta_lower_mw",

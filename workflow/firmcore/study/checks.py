@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from firmcore import clock
 from firmcore.allocation import sampling
 from firmcore.errors import CheckError
-from firmcore.files import read_csv, read_json, write_json
+from firmcore.results.summary import Summary
+from firmcore.runtime import clock
+from firmcore.runtime.files import read_csv, read_json, write_json
 from firmcore.solver.cbc import cbc_runs
 from firmcore.study.job import read_game
 from firmcore.validation import milp
 from firmcore.validation.printed import PrintedModel
-from firmcore.validation.summary import Summary
 
 SAMPLED_VALUES = 12
 

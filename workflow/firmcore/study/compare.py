@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from firmcore.files import read_csv, write_csv
 from firmcore.methods import METHODS
 from firmcore.methods.base import Kind
-from firmcore.validation.summary import Summary
+from firmcore.results.summary import Summary
+from firmcore.runtime.files import read_csv, write_csv
 
 _COLUMNS = [
     "before", "after", "method", "id", "name", "before_mw", "after_mw", "change_mw",

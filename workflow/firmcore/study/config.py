@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, create_model, model_validator
 
+from firmcore.config.data import INFLOW_TABLE, PLANT_TABLE, DataSettings
+from firmcore.config.keys import AS_TEXT, Keys, MustBe, TablePath, Text, key, one_of
 from firmcore.errors import InputError, suggestion
 from firmcore.methods import METHODS, central
 from firmcore.methods.base import Kind, Method, Options, SolveKeys, StudyKeys
-from firmcore.tables.keys import AS_TEXT, Keys, MustBe, TablePath, Text, key, one_of
-from firmcore.tables.settings import INFLOW_TABLE, PLANT_TABLE, DataSettings
 
 _RESERVED = {"report.html", "logs", "benchmarks", "performance", "resources"}
 COMPARISONS, _WORKBOOK = "comparisons.csv", "results.xlsx"

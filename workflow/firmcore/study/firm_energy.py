@@ -5,11 +5,11 @@ from pathlib import Path
 import pandas as pd
 
 from firmcore.errors import InputError
-from firmcore.files import write_csv, write_json
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.hydro.instance import read_instance
 from firmcore.hydro.operation import critical_period, plant_table, schedule, system_table
 from firmcore.hydro.system import HydroSystem
+from firmcore.runtime.files import write_csv, write_json
 
 
 def write_firm_energy(folder: Path) -> None:

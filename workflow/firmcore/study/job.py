@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from firmcore import lease
 from firmcore.errors import FirmcoreError
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.hydro.instance import read_instance
+from firmcore.runtime import lease
 from firmcore.study.heartbeat import Heartbeat
 
 _heartbeat = Heartbeat()

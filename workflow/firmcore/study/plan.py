@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 
+from firmcore.config.data import DataSettings
 from firmcore.errors import InputError
 from firmcore.hydro.instance import checked_instance
 from firmcore.hydro.system import HydroSystem
@@ -12,7 +13,6 @@ from firmcore.hydro.valuation import is_large
 from firmcore.methods import METHODS, mrr
 from firmcore.methods.base import Kind, Request
 from firmcore.study.config import Config, InstanceSettings
-from firmcore.tables.settings import DataSettings
 
 _UNLIMITED_MINUTES = 720
 _LARGE_PLANTS, _CLUSTER_THREADS, _MAX_THREADS = 20, 4, 8

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firmcore import clock
 from firmcore.allocation.mrr import Draw, solve_draw
 from firmcore.allocation.result import Allocation
 from firmcore.allocation.sample_size import BOUNDS
-from firmcore.files import read_csv, read_json, write_csv, write_json
+from firmcore.results.result import Result
+from firmcore.results.summary import Summary
+from firmcore.runtime import clock
+from firmcore.runtime.files import read_csv, read_json, write_csv, write_json
 from firmcore.study.job import read_game
 from firmcore.validation.draws import core_loss, is_counted, leastcore_loss, measure_draws
-from firmcore.validation.result import Result
-from firmcore.validation.summary import Summary
 
 _KEYS = ["draw", "sampling", "epsilon", "beta", "tie_break"]
 

@@ -18,11 +18,11 @@ from pathlib import Path
 import pandas as pd
 
 from firmcore.errors import InputError, suggestion
-from firmcore.files import unquoted
 from firmcore.limits import MAX_ROWS, MAX_STATIONS, MAX_UNPACKED_BYTES
+from firmcore.runtime.files import unquoted
 from firmcore.tables.content import decode, read_bytes
+from firmcore.words import Cell, key, text
 
-Cell = str | float | date
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how such files start
 _HEADER_WITHIN = 50  # rows
 _HEADER = -1  # the number of a DataFrame's header, whose rows count from 0
@@ -94,25 +94,6 @@ class Grid:
 
 def place(source: object, row: int) -> str:
     return f"{source}, row {row}" if row >= 0 else str(source)
-
-
-def text(cell: Cell) -> str:
-    """A cell as a label; 6, 6.0 and '6' are the same."""
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
-
-
-def identifier(cell: Cell) -> str:
-    """An id or a station. Spreadsheets add and drop zeros in numeric ones."""
-    whole = re.fullmatch(r"0*(\d+)([.,]0{1,2})?", text(cell))
-    return whole[1] if whole else text(cell)
-
-
-def key(cell: Cell) -> str:
-    """A header or a name without its case, accents and punctuation."""
-    plain = "".join(
-        c for c in unicodedata.normalize("NFKD", text(cell)) if not unicodedata.combining(c)
-    )
-    return re.sub(r"[\W_]+", "_", plain.casefold()).strip("_")
 
 
 def grids(path: Table, index: str) -> Iterator[Grid]:

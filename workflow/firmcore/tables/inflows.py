@@ -10,33 +10,15 @@ import numpy as np
 import pandas as pd
 
 from firmcore.errors import InputError
+from firmcore.months import MONTH_NAMES, Date, days_in, label, month_index, parse_month
 from firmcore.tables.content import decode, read_bytes
-from firmcore.tables.deck_files import DeckFile, dating_files
-from firmcore.tables.grid import (
-    XLS,
-    XLSX,
-    Cell,
-    Grid,
-    Row,
-    Table,
-    grids,
-    identifier,
-    key,
-    refuse_rival_sheets,
-    text,
-)
-from firmcore.tables.months import (
-    MONTH_NAMES,
-    Date,
-    days_in,
-    label,
-    month_index,
-    parse_month,
-    read_dates,
-)
+from firmcore.tables.dates import read_dates
+from firmcore.tables.grid import XLS, XLSX, Grid, Row, Table, grids, refuse_rival_sheets
+from firmcore.tables.newave.deck_files import DeckFile, dating_files
+from firmcore.tables.newave.vazoes import read_vazoes
 from firmcore.tables.numbers import Column, column_of, read_numbers
 from firmcore.tables.record import Record, check_record_size, without_padding
-from firmcore.tables.vazoes import read_vazoes
+from firmcore.words import Cell, identifier, key, text
 
 # Each in order of preference. Those with a prefix are the names of ONS's open data.
 _DATE_HEADERS = [

@@ -2,11 +2,12 @@
 
 import pandas as pd
 
+from firmcore.config.adjustments import LOSS_COLUMNS, MODIFIED_LOSSES
 from firmcore.errors import InputError, suggestion
-from firmcore.tables.adjustments import LOSS_COLUMNS, MODIFIED_LOSSES
-from firmcore.tables.grid import Table, find_table, identifier, key, text
-from firmcore.tables.months import MONTH_NAMES
+from firmcore.months import MONTH_NAMES
+from firmcore.tables.grid import Table, find_table
 from firmcore.tables.numbers import column_of, read_numbers
+from firmcore.words import identifier, key, text
 
 KEYS = ["id", "month"]
 _COLUMNS = [*LOSS_COLUMNS.values(), *MODIFIED_LOSSES.values()]

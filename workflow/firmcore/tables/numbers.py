@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from firmcore.limits import MAX_NUMBER
-from firmcore.tables.grid import Cell, Grid, Row
+from firmcore.tables.grid import Grid, Row
+from firmcore.words import Cell
 
 Column = Sequence[tuple[Row, Cell]]  # cells that hold the same kind of quantity
 MISSING = {"", "-", "na", "n/a", "#n/a", "#n/d", "n/d", "nd", "nan", "null", "none"}

@@ -6,11 +6,12 @@ from itertools import product
 
 import pandas as pd
 
+from firmcore.config.adjustments import MODIFIED, plant_columns
 from firmcore.errors import InputError, suggestion
 from firmcore.limits import MAX_PLANTS
-from firmcore.tables.adjustments import MODIFIED, plant_columns
-from firmcore.tables.grid import Table, find_table, identifier, text
+from firmcore.tables.grid import Table, find_table
 from firmcore.tables.numbers import column_of, read_numbers
+from firmcore.words import identifier, text
 
 LABELS = ["id", "name", "station", "downstream"]
 _CODES = ["id", "station", "downstream"]

@@ -7,8 +7,9 @@ import numpy as np
 
 from firmcore.arrays import Floats
 from firmcore.errors import InputError, suggestion
-from firmcore.tables.grid import find_table, identifier, key
+from firmcore.tables.grid import find_table
 from firmcore.tables.numbers import column_of, read_numbers
+from firmcore.words import identifier, key
 
 
 def read_proposed(path: Path, ids: list[str]) -> Floats:

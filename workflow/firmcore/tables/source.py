@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from firmcore.arrays import Indices
+from firmcore.config.adjustments import LOSS_COLUMNS, PLANT_COLUMNS, present
+from firmcore.config.data import INFLOW_TABLE, PLANT_TABLE, DataSettings
 from firmcore.errors import InputError, suggestion
-from firmcore.tables.adjustments import LOSS_COLUMNS, PLANT_COLUMNS, present
-from firmcore.tables.deck import Source, read_deck
-from firmcore.tables.deck_files import dating_files, find_deck
-from firmcore.tables.grid import Table, identifier, key
+from firmcore.tables.grid import Frame, Table
 from firmcore.tables.inflows import read_inflows
 from firmcore.tables.losses import no_losses, read_losses
+from firmcore.tables.newave.deck import Source, read_deck
+from firmcore.tables.newave.deck_files import dating_files, find_deck
 from firmcore.tables.numbers import MISSING
 from firmcore.tables.plants import read_plants
-from firmcore.tables.settings import DataSettings
+from firmcore.words import identifier, key
 
 _IN_A_DECK = {
     "installed_power": "the machines' power in hidr.dat",
@@ -26,8 +27,21 @@ _IN_A_DECK = {
 }
 
 
+def _named_tables(settings: DataSettings) -> dict[str, Table]:
+    """Return an instance's tables by key, but for those that its deck holds."""
+    defaults = {} if settings.deck else {"plant_table": PLANT_TABLE, "inflow_table": INFLOW_TABLE}
+    given = {name: getattr(settings, name) for name in (*defaults, "loss_table")}
+    chosen = defaults | {name: table for name, table in given.items() if table is not None}
+    return {
+        name: Path(table) if isinstance(table, str) else Frame(name, table)
+        for name, table in chosen.items()
+    }
+
+
 def input_paths(settings: DataSettings) -> list[Path]:
-    tables = {name: path for name, path in settings.tables.items() if isinstance(path, Path)}
+    tables = {
+        name: path for name, path in _named_tables(settings).items() if isinstance(path, Path)
+    }
     paths = list(tables.values())
     if "inflow_table" in tables:
         paths += [file.on_disk for file in dating_files(tables["inflow_table"]).values()]
@@ -39,7 +53,7 @@ def read_source(settings: DataSettings) -> Source:
     stamps = tuple(
         (p.resolve(), p.stat().st_mtime_ns, p.stat().st_size) for p in paths if p.exists()
     )
-    return _read(settings.deck, settings.wanted, stamps, **settings.tables)
+    return _read(settings.deck, settings.wanted, stamps, **_named_tables(settings))
 
 
 @lru_cache(maxsize=16)  # instances mostly share their tables
@@ -65,7 +79,7 @@ def chosen_adjustments(source: Source, settings: DataSettings) -> list[str]:
         if settings.deck and not (name in LOSS_COLUMNS and settings.loss_table is not None):
             data = f"{_IN_A_DECK[name]}, which {settings.deck} lacks"
         elif name in LOSS_COLUMNS:
-            table = settings.tables.get("loss_table", "a table named by `loss_table`")
+            table = _named_tables(settings).get("loss_table", "a table named by `loss_table`")
             data = f"a column {LOSS_COLUMNS[name]} in {table}"
         else:
             first, *others = PLANT_COLUMNS[name]

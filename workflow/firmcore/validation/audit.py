@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from firmcore import clock
 from firmcore.allocation.result import Allocation
 from firmcore.game.base import Game
 from firmcore.proof import bounds_meet
+from firmcore.runtime import clock
 
 log = logging.getLogger(__name__)
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import scipy  # its parts load when first used, and scipy.stats is slow to
 
-from firmcore import clock
 from firmcore.allocation import sampling
 from firmcore.allocation.result import Allocation
 from firmcore.arrays import Coalition, Floats
 from firmcore.game.base import Game
-from firmcore.game.screen import MAX_FULL_SCREEN_PLAYERS, FullScreen, Screen
+from firmcore.runtime import clock
+from firmcore.search.screen import MAX_FULL_SCREEN_PLAYERS, FullScreen, Screen
 from firmcore.validation.audit import audited
 
 

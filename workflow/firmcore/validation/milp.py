@@ -4,10 +4,10 @@ from itertools import product
 
 from pydantic import BaseModel
 
-from firmcore import clock, parallel
 from firmcore.arrays import Floats
 from firmcore.errors import CheckError
 from firmcore.game.firm import FirmEnergyGame
+from firmcore.runtime import clock, parallel
 
 MAX_WHOLE_PLANT_MONTHS = 500  # above this, one MILP for all rivers takes far longer than the solve
 BUDGET_S = 120  # for each instance

@@ -7,13 +7,13 @@ import math
 
 import numpy as np
 
-from firmcore import parallel
 from firmcore.arrays import Floats
 from firmcore.errors import CheckError
-from firmcore.hydro.model import firm_energy_problem
+from firmcore.hydro.models.printed import firm_energy_problem
 from firmcore.hydro.system import HydroSystem
-from firmcore.solver import Status, solve
-from firmcore.validation.summary import Certificate
+from firmcore.results.summary import Certificate
+from firmcore.runtime import parallel
+from firmcore.solver import Verdict, solve
 
 
 class PrintedModel:
@@ -34,7 +34,7 @@ class PrintedModel:
     def _solve(self, inside: bytes) -> float:
         problem, _ = firm_energy_problem(self._system, [float(flag) for flag in inside])
         outcome = solve(problem, self.solver)
-        return -outcome.bound if outcome.status is Status.OPTIMAL else -math.inf
+        return -outcome.bound if outcome.status is Verdict.OPTIMAL else -math.inf
 
     def check_values(self, claims: list[tuple[list[str], float]]) -> list[float]:
         """The difference for each coalition, once all are known to be within the tolerance."""

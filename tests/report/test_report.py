@@ -1,0 +1,277 @@
+"""What the report concludes, its comparisons and workbook, and what a reader can do in it."""
+
+import base64
+import html
+import re
+import shutil
+
+import openpyxl
+import pandas as pd
+import pytest
+import yaml
+from pytest import approx
+
+from browser import in_browser, needs_chromium
+from firmcore.api import load_game
+from firmcore.errors import InputError
+from firmcore.report import advice, checks, findings
+from firmcore.report.instance import ends_at_floor
+from firmcore.report.language import catalogue
+from firmcore.report.page import write_report
+from firmcore.report.results import Results, delta_text
+from firmcore.runtime.files import read_csv, write_json
+from firmcore.study.config import read_config
+from running import ROOT, instance, planned, read_json, snakemake, write_config
+
+pytestmark = pytest.mark.xdist_group("report")
+ODD = {"Camargos": '<img src=x onerror="document.title=1">', "Itutinga": "=SUM(1) & $x^$"}
+# One plant leaves and many enter. The second name is one that the release did not reserve.
+OLD = instance(
+    "old", plants=[1, 2, "Furnas", "Emborcação", "Capivara"], methods=["exact", "nucleolus"]
+)
+NEW = instance("results.xlsx", plants=22, methods=["exact"], final_storage=None, months=24)
+STUDY = {"plant_table": "plants.csv", "compare": [["old", "results.xlsx"]], "solver": "highs"}
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    """A folder with a study's results, and what its run printed."""
+    folder = tmp_path_factory.mktemp("report")
+    pd.read_csv(ROOT / "resources/plants.csv").replace(ODD).to_csv(
+        folder / "plants.csv", index=False
+    )
+    write_config(folder, OLD, NEW, **STUDY)
+    (folder / "printed.txt").write_text(snakemake(folder))
+    return folder
+
+
+def config_of(folder, **keys):
+    return read_config(yaml.safe_load((folder / "config.yaml").read_text("utf-8")) | keys)
+
+
+@pytest.fixture(scope="module")
+def portuguese(study, tmp_path_factory):
+    results = shutil.copytree(study / "results", tmp_path_factory.mktemp("pt") / "results")
+    write_report(results / "report.html", config_of(study, language="pt"))
+    return results / "report.html"
+
+
+def words(page):
+    text = re.sub(r"<(script|style|pre)>.*?</\1>", "", page.read_text("utf-8"), flags=re.DOTALL)
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", text.replace("<td", " <td"))).split())
+
+
+def shares(study, name, method="exact"):
+    return read_csv(study / f"results/{name}/{method}/allocation.csv").set_index("id")
+
+
+def test_a_run_ends_with_the_reports_path(study):
+    last = (study / "printed.txt").read_text().splitlines()[-1]
+    assert last == f"firmcore: the report is {study.resolve()}/results/report.html"
+
+
+def test_the_language_reruns_only_the_report(study):
+    write_config(study, OLD, NEW, **STUDY, language="pt")
+    jobs = planned(study)
+    write_config(study, OLD, NEW, **STUDY)
+    assert jobs == {"report": 1}
+
+
+def test_players_enter_and_leave_a_comparison(study):
+    table = read_csv(study / "results/comparisons.csv").set_index("id")
+    old, new = (shares(study, name)["allocation_mw"] for name in ("old", "results.xlsx"))
+    assert set(table.index) == {*old.index, *new.index}
+    assert table[["before", "after", "method", "unique"]].drop_duplicates().to_numpy().tolist() == [
+        ["old", "results.xlsx", "exact", False]
+    ]
+    for player, row in table.iterrows():
+        assert row["change_mw"] == approx(new.get(player, 0) - old.get(player, 0))
+        assert pd.isna(row["before_mw"]) == (player not in old)
+        assert pd.isna(row["after_mw"]) == (player not in new)
+    text = words(study / "results/report.html")
+    for phrase in [
+        f"firm energy rises by {new.sum() - old.sum():,.1f} MW",
+        "differ in these settings: plants, months and final_storage.",
+        "18 players enter",
+        "1 player leaves",
+        "In results.xlsx the critical period reaches the last month studied",
+        "a change under it may mean nothing",
+    ]:
+        assert phrase in text
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"compare": [["a", "bb"]]}, "compare: there is no instance 'bb'. Did you mean 'b'?"),
+        ({"compare": ["a", "b"]}, "compare: ['a', 'b'] is not allowed. It must be a list of [bef"),
+        ({"compare": [["a", "a"]]}, "compare: 'a' is paired with itself"),
+        ({"compare": [["a", "b"], ["a", "b"]]}, "compare: [a, b] stands twice"),
+        ({"compare": [["a", "b"]]}, "'comparisons.csv': this name is taken"),
+        ({"language": "pt-BR"}, "language: 'pt-BR' is not allowed"),
+    ],
+)
+def test_bad_keys_are_named(keys, message):
+    third = "comparisons.csv" if "taken" in message else "c"
+    raw = {"instances": [instance(name) for name in ("a", "b", third)]}
+    read_config(raw)
+    with pytest.raises(InputError, match=re.escape(message)):
+        read_config(raw | keys)
+
+
+def test_the_portuguese_guides_study_is_valid():
+    guide = (ROOT / "docs/primeiros-passos.md").read_text(encoding="utf-8")
+    config = read_config(yaml.safe_load(re.search("```yaml(.*?)```", guide, re.DOTALL)[1]))
+    assert config.comparisons == [("oficial", "pior_seca", ["river_nucleolus", "critical_period"])]
+
+
+def test_the_workbook_has_numbers_and_text(study):
+    book = openpyxl.load_workbook(study / "results/results (workbook).xlsx")
+    assert book.sheetnames == ["Overview", "Audits", "Comparisons", "1 old", "2 results.xlsx"]
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+    sheets = {s.title: pd.DataFrame(list(s.values)[1:], None, next(s.values)) for s in book}
+    truth = shares(study, "old", "nucleolus")
+    assert list(sheets["1 old"]["Id"]) == list(truth.index)
+    assert list(sheets["1 old"]["Player"])[:2] == list(ODD.values())
+    assert list(sheets["1 old"]["Nucleolus (MW)"]) == approx(list(truth["allocation_mw"]))
+    assert list(sheets["Audits"]["Unique"]) == ["no", "yes", "no"]
+    totals = sheets["Overview"]["Together (MW)"]
+    assert sheets["Comparisons"]["Change (MW)"].sum() == approx(totals[1] - totals[0])
+
+
+def test_the_portuguese_report_has_no_english_and_decimal_commas(study, portuguese):
+    page, text = portuguese.read_text("utf-8"), words(portuguese)
+    total = shares(study, "results.xlsx")["allocation_mw"].sum()
+    assert f"sustentam juntas {total:_.1f} MW".replace(".", ",").replace("_", ".") in text
+    drawn = [base64.b64decode(svg).decode() for svg in re.findall('xml;base64,([^"]+)', page)]
+    text += " ".join(re.findall(r"<text.*?>(.*?)</text>", "".join(drawn)))
+    assert "Energia armazenada" in text
+    assert not re.search(r"\b(the|of|and|by|with|players?|energy|nan|None)\b", text)
+    assert not re.search(
+        r"\d\.\d\d?(%| MW)|\b0\.\d+\b(?!\.)", re.sub(r"Versões.*?inewave", "", text)
+    )
+    download = re.search(r'download="overview.csv" href="data:text/csv;base64,([^"]+)', page)[1]
+    assert f";{int(total)}," in base64.b64decode(download).decode()
+    book = openpyxl.load_workbook(portuguese.with_name("results (workbook).xlsx"))
+    assert book.sheetnames[0] == catalogue("pt")["sheet"]["overview"]
+
+
+def test_the_end_condition_is_blamed_only_where_a_free_end_gives_more(study, monkeypatch):
+    monkeypatch.chdir(study)
+    blamed = []
+    for settings in config_of(study).instances:
+        results = Results(study / "results" / settings.name, settings)
+        data = settings.model_dump(include={"plants", "plant_table", "start", "months"})
+        blamed.append(ends_at_floor(results))
+        assert blamed[-1] == (load_game(**data, final_storage=None).total_mw > results.total_mw + 1)
+    assert blamed == [True, False]
+    assert "because the reservoirs must end 80% full" in words(study / "results/report.html")
+
+
+def rewritten(study, folder, about=None, **methods):
+    """The instance `old`, as if it had run these methods and they had proved these things."""
+    source, settings = study / "results/old", config_of(study).instances[0]
+    shutil.copytree(source, folder, dirs_exist_ok=True)
+    for method, changes in methods.items():
+        shutil.copytree(source / "exact", folder / method, dirs_exist_ok=True)
+        summary = read_json(source / "exact/summary.json") | {"method": method} | changes
+        write_json(folder / method / "summary.json", summary)
+    write_json(folder / "checks.json", read_json(source / "checks.json") | (about or {}))
+    return Results(folder, settings.model_copy(update={"methods": list(methods)}))
+
+
+def short_by(least, most=None, **more):
+    proved = {"worst_advantage_mw": -least, "delta_lower_mw": -(most or least)}
+    return proved | {"in_core": False} | more
+
+
+GAP = {"status": "within_gap", "gap_mw": 1, "delta_lower_mw": 0, "delta_upper_mw": 0.25}
+OPEN = short_by(0, 0.5, in_core=None, status="within_gap")
+
+
+@pytest.mark.parametrize(
+    ("methods", "use", "why"),
+    [
+        ({"exact": {}, "central": {}, "nucleolus": {}}, "nucleolus", "It is unique"),
+        ({"exact": GAP, "nucleolus": GAP, "river_nucleolus": GAP}, "river_nucleolus", "is unique"),
+        ({"exact": GAP, "river_nucleolus": OPEN}, "exact", "one of many"),
+        ({"exact": {}, "critical_period": short_by(0.1)}, "exact", "add nucleolus"),
+        ({"marginal": short_by(2), "last_addition": short_by(1, 9)}, "marginal", "None of the"),
+        ({"proposed": short_by(0, excess_mw=50), "marginal": short_by(2)}, "marginal", "2.00 MW"),
+    ],
+)
+def test_the_allocation_to_use(study, tmp_path, methods, use, why):
+    results = rewritten(study, tmp_path, **methods)
+    assert advice.chosen(results) == use
+    assert why in " ".join(advice.recommendation(results))
+
+
+def test_verdicts_give_sizes(study, tmp_path):
+    rules = {"marginal": short_by(0.4), "shapley": short_by(30), "river_nucleolus": OPEN}
+    rules["last_addition"] = short_by(0.4, 50, status="time_limit")
+    nearly, unstable, unsettled = advice.stability(rewritten(study, tmp_path, **rules))
+    assert re.fullmatch("Nearly stable.*: Marginal by 0.40 MW.", nearly)
+    assert unstable.endswith("Shapley by 30.00 MW and Last addition by 0.40 to 50.00 MW.")
+    assert re.fullmatch("Not settled.*: River nucleolus by 0.00 to 0.50 MW.", unsettled)
+
+
+def test_a_gap_is_neither_optimal_nor_a_time_limit(study, tmp_path):
+    central = {"selection_level_mw": 0, "target": "critical_period", "moved_mw": 12}
+    nucleolus = GAP | {"solution": "nucleolus"}
+    results = rewritten(study, tmp_path, exact=GAP, central=GAP | central, nucleolus=nucleolus)
+    assert delta_text(results.solution) == "0.0000 to 0.2500 (within gap)"
+    text = repr([findings.section([results], [], []), advice.caveats(results)])
+    assert not re.search("optimal|time limit|out of time|It is unique|No sharing gives", text)
+    for phrase in ("interval of 0.0000 to 0.2500", "proved lower bound", "is not unique", "12.0"):
+        assert phrase in text
+
+
+def test_it_says_how_much_of_a_large_bound_was_checked(study, tmp_path, monkeypatch):
+    monkeypatch.setattr(checks, "MAX_WHOLE_PLANT_MONTHS", 10)
+    rivers = {"exact": {"rivers": 3, "rivers_confirmed": 2, "players": 9, "players_confirmed": 4}}
+    results = rewritten(study, tmp_path, {"rivers": rivers}, exact={}, marginal={})
+    assert "2 of 3 rivers, with 4 of the 9 players" in checks.confirmation(results, "exact")
+    assert "search alone" in checks.confirmation(results, "marginal")
+
+
+INTERACT = """
+const find = query => {
+  const box = page.getElementById("find");
+  box.value = query;
+  box.dispatchEvent(new Event("input"));
+  return all("#found tbody tr").map(row => texts(row.cells));
+};
+const table = page.querySelector("#allocation [data-find]").closest("table");
+const sorted = column => {
+  table.tHead.rows[0].cells[column].querySelector("button").click();
+  return texts(table.querySelectorAll("td:first-child"));
+};
+const seen = {falling: sorted(3), rising: sorted(3), named: sorted(0), title: page.title};
+for (const query of ["EMBORCACAO", "usina agua vermelha", "<img", "2", "Atlantis", ""]) {
+  seen[query] = find(query);
+  seen.markup ||= all("main img:not(figure img)").length;
+}
+page.getElementById("open-all").click();
+return {...seen, closed: all("details:not([open])").length, overflow: overflow(375)};
+"""
+
+
+@needs_chromium
+def test_sorting_and_searching_in_a_browser(study, portuguese, tmp_path):
+    seen = in_browser(portuguese, INTERACT, tmp_path)
+    new = shares(study, "results.xlsx").set_index("name")["allocation_mw"]
+    old = shares(study, "old", "nucleolus").set_index("name")["allocation_mw"]
+    assert new.max() > 1000  # so that 1.000,00 must sort above 999,00
+    assert seen["rising"] == seen["falling"][::-1] == list(new.sort_values().index)
+    names = seen["named"]
+    assert names.index("Água Vermelha") < names.index("Caconde") < names.index("Furnas")
+    large, small = seen["EMBORCACAO"]
+    assert (large[0], small[0]) == ("Emborcação", "Emborcação")
+    shown = [float(text.replace(".", "").replace(",", ".")) for text in (large[3], small[2])]
+    assert shown == approx([new["Emborcação"], old["Emborcação"]], abs=0.005)
+    assert [row[0] for row in seen["usina agua vermelha"]] == ["Água Vermelha"]
+    assert [row[0] for row in seen["<img"]] == [ODD["Camargos"]] * 2
+    assert [row[0] for row in seen["2"]] == [ODD["Itutinga"]] * 2
+    assert seen["Atlantis"] == seen[""] == []
+    assert seen["title"].startswith("Rateio")
+    assert (seen["markup"], seen["closed"], seen["overflow"]) == (0, 0, 0)

@@ -1,0 +1,148 @@
+"""What survives a crash. These tests also watch what rules/internals.smk assumes of Snakemake."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import pandas as pd
+import psutil
+import pytest
+from pytest import approx
+
+from firmcore.runtime import lease
+from firmcore.runtime.files import write_text
+from running import ROOT, command, contents, instance, snakemake, write_config
+
+SLOW = instance(plants=20, methods=["mgr"])  # the printed MILP needs hours
+SLOW_RUN = "results/a/mgr/runs/printed-worst"
+# A job on another machine: it cannot see the run's lock, and a shell would clean up after it.
+ELSEWHERE = """
+import socket, sys
+from firmcore.runtime.files import write_text
+socket.gethostname = lambda: "another node"
+for line in sys.stdin:
+    write_text("results/a/late.txt", line)
+    print(flush=True)
+"""
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.fixture
+def slow_run(tmp_path):
+    """Snakemake's main process, in the middle of a long solve."""
+    write_config(tmp_path, SLOW)
+    run = psutil.Popen(
+        command(f"{SLOW_RUN}/summary.json"),
+        cwd=tmp_path,
+        start_new_session=True,
+        stderr=subprocess.DEVNULL,
+    )
+    wait_until((tmp_path / SLOW_RUN / "saved_rows.json").exists)
+    yield run
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(run.pid, signal.SIGKILL)
+
+
+def test_a_job_that_outlives_its_run_publishes_nothing(tmp_path, slow_run):
+    jobs = slow_run.children(recursive=True)
+    os.killpg(slow_run.pid, signal.SIGSTOP)  # so that they are still there for the next run
+    slow_run.kill()
+    slow_run.wait()
+    write_config(tmp_path, SLOW | {"plants": 4})
+    snakemake(tmp_path, "results/a/checks.json")
+    before = contents(tmp_path / "results/a")
+    for job in jobs:
+        with suppress(psutil.NoSuchProcess):
+            job.resume()
+    wait_until(lambda: all(map(has_ended, jobs)))
+    assert contents(tmp_path / "results/a") == before
+    assert len(pd.read_csv(tmp_path / SLOW_RUN / "allocation.csv")) == 4
+
+
+def test_jobs_and_their_solvers_stop_when_the_run_is_killed(slow_run):
+    jobs = slow_run.children(recursive=True)
+    slow_run.kill()
+    assert jobs
+    wait_until(lambda: all(map(has_ended, jobs)))
+
+
+def test_a_job_on_another_machine_is_stopped_by_the_next_run(tmp_path, slow_run):
+    (folder,) = (tmp_path / "results/.runs").iterdir()
+    env = os.environ | {lease.VARIABLE: str(folder), "PYTHONPATH": str(ROOT / "workflow")}
+    job = subprocess.Popen(
+        ["sh", "-c", '"$@" || rm results/a/late.txt', "sh", sys.executable, "-c", ELSEWHERE],
+        cwd=tmp_path,
+        env=env,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        bufsize=0,
+    )
+    os.killpg(slow_run.pid, signal.SIGKILL)
+    slow_run.wait()
+    job.stdin.write(b"in time\n")
+    job.stdout.readline()
+    snakemake(tmp_path, "results/a/instance.json")
+    job.communicate(b"too late\n")
+    assert (tmp_path / "results/a/late.txt").read_text() == "in time\n"
+    # Nor does one start that was still in the queue.
+    queued = snakemake(tmp_path, "--mode", "remote", "--force", env=env, fails=True)
+    assert "the run that started this job has ended" in queued
+
+
+def test_no_two_runs_write_one_result(tmp_path, slow_run):
+    assert "cannot be locked" in snakemake(tmp_path, fails=True)
+    (other := tmp_path / "other").mkdir()
+    write_config(other, SLOW, results="../results")
+    assert "is still writing here" in snakemake(other, fails=True)
+    assert slow_run.poll() is None
+
+
+def test_a_killed_run_is_finished_by_running_it_again(tmp_path):
+    target, rows = (
+        "results/a/checks.json",
+        tmp_path / "results/a/mgr/runs/printed-worst/saved_rows.json",
+    )
+    write_config(tmp_path, instance(plants=8, methods=["exact", "mgr"]))
+    run = subprocess.Popen(
+        command(target), cwd=tmp_path, start_new_session=True, stderr=subprocess.DEVNULL
+    )
+    while not rows.exists():
+        assert run.poll() is None
+        time.sleep(0.01)
+    os.killpg(run.pid, signal.SIGKILL)
+    run.wait()
+    # As if the kill had come in the middle of a plain write.
+    rows.with_name("allocation.csv").write_text("id,name,standalone_mw,alloc")
+    snakemake(tmp_path, target)
+    snakemake(tmp_path, "calm/a/checks.json", "--config", "results=calm")
+
+    again, calm = contents(tmp_path / "results"), contents(tmp_path / "calm")
+    assert again["a/mgr/runs/printed-worst/summary.json"]["resumed_rows"] > 0
+    assert again.keys() == calm.keys()
+    for name in (name for name in calm if name.endswith("allocation.csv")):
+        shares = [pd.to_numeric(tables[name]["allocation_mw"]) for tables in (again, calm)]
+        assert shares[0] == approx(shares[1], abs=1e-4)
+
+
+def test_a_write_that_dies_leaves_the_old_file(tmp_path, monkeypatch):
+    write_text(path := tmp_path / "summary.json", "old")
+    monkeypatch.setattr(os, "fsync", lambda _: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        write_text(path, "new")
+    assert path.read_text() == "old"

@@ -1,0 +1,1 @@
+"""The typed keys of an instance's data."""

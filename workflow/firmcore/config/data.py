@@ -1,0 +1,109 @@
+"""The keys of an instance that decide its data. The others leave its files as they are."""
+
+from typing import Annotated, Literal, Self
+
+import pandas as pd
+from pydantic import BeforeValidator, Field, InstanceOf, model_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from firmcore.config.adjustments import ADJUSTMENTS, Adjustment
+from firmcore.config.keys import Keys, MustBe, Share, Text, key, whole
+from firmcore.errors import suggestion
+from firmcore.months import label, parse_month
+from firmcore.paths import RESOURCES
+
+PLANT_TABLE, INFLOW_TABLE = str(RESOURCES / "plants.csv"), str(RESOURCES / "inflows.csv")
+_Plants = Annotated[
+    Literal["all"] | Annotated[int, Field(ge=1)] | Annotated[list[str | int], Field(min_length=1)],
+    MustBe("all, a count of the table's first rows, or a list of ids or names"),
+]
+_Table = Annotated[
+    Text | SkipJsonSchema[InstanceOf[pd.DataFrame]] | None, MustBe("the path of a table")
+]
+
+
+def _known(given: object) -> object:
+    for name in given if isinstance(given, list) else []:
+        if name not in ADJUSTMENTS:
+            raise ValueError(
+                f"'{name}' is not allowed.{suggestion(name, ADJUSTMENTS)} Write all, with no "
+                f"brackets, or list some of {', '.join(ADJUSTMENTS)}."
+            )
+    return [given] if given in ADJUSTMENTS else given
+
+
+_Adjustments = Annotated[
+    Literal["all"] | list[Adjustment] | None,
+    BeforeValidator(_known),
+    MustBe("all, or a list such as [installed_power, outages], or [] for none"),
+]
+
+
+class DataSettings(Keys):
+    plants: _Plants = key(
+        "all",
+        "`all`, a count of the table's first rows, or a list of ids or names. "
+        "Water passes a plant that is left out",
+    )
+    start: Annotated[Text, MustBe("a month such as 1952-01 or the word critical")] = key(
+        ..., "A month, such as `1952-01`, or `critical`"
+    )
+    months: Annotated[int | None, Field(ge=1, le=3000), whole(1, 3000)] = key(
+        None, "The window's length. Optional with `start: critical`"
+    )
+    initial_storage: Annotated[Share, MustBe("a share from 0 to 1")] = key(
+        0.8, "Share of useful storage at the start"
+    )
+    final_storage: Annotated[
+        Share | None, MustBe("a share from 0 to 1, or null for a free end")
+    ] = key(
+        0.8,
+        "Least share at the end, for each member's reservoir. `null` leaves the end free",
+        "`initial_storage`",
+    )
+    players: Annotated[Text | None, MustBe("a column of the plant table")] = key(
+        None, "A column of the plant table. Each of its values is one player"
+    )
+    plant_table: _Table = key(None, "See [tables](tables.md)", "the study's")
+    inflow_table: _Table = key(None, "See [tables](tables.md)", "the study's")
+    deck: Annotated[Text | None, MustBe("the path of a folder or a zip file")] = key(
+        None, "A NEWAVE deck, as a folder or a zip file, in place of the two tables"
+    )
+    loss_table: _Table = key(
+        None, "[Losses](tables.md#loss-table) by plant and calendar month. It replaces a deck's"
+    )
+    adjustments: _Adjustments = key(
+        None,
+        "`all`, or a list of `installed_power`, `modif`, `outages`, `evaporation` and "
+        "`withdrawals`. See [adjustments](adjustments.md)",
+        "`[installed_power]`, if there are data for it",
+    )
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        for table in ("plant_table", "inflow_table"):
+            if self.deck and getattr(self, table) is not None:
+                raise ValueError(f"a deck replaces the two tables. Delete `deck` or `{table}`.")
+        critical, given = self.start == "critical", set(self.model_fields_set)
+        if not critical:
+            if (month := parse_month(self.start)) is None:
+                raise ValueError(
+                    f"start '{self.start}' is not a month. Write 1952-01, or critical."
+                )
+            if self.months is None:
+                raise ValueError(
+                    "`months` is missing. Give the length of the window, such as months: 12."
+                )
+            self.start = label(month)
+        # A critical period starts full and ends empty.
+        if critical and "initial_storage" not in given:
+            self.initial_storage = 1.0
+        if "final_storage" not in given:
+            self.final_storage = None if critical else self.initial_storage
+        return self
+
+    @property
+    def wanted(self) -> tuple[str, ...]:
+        """The adjustments to apply, where there are data for them."""
+        listed = ["installed_power"] if self.adjustments is None else self.adjustments
+        return tuple(name for name in ADJUSTMENTS if listed == "all" or name in listed)

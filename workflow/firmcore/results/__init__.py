@@ -1,0 +1,1 @@
+"""An audited allocation, its summary and its files."""

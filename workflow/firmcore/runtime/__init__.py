@@ -1,0 +1,1 @@
+"""What a job may spend and write: its time, its cores, its lease and its files."""

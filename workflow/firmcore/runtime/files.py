@@ -1,0 +1,78 @@
+"""Writing results so that a partial file never bears a result's name, and reading them back."""
+
+import hashlib
+import json
+import os
+import re
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from firmcore.runtime import lease
+
+# A spreadsheet runs a cell that starts with one of these, unless a quote comes first.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_TEXT_COLUMNS = ["id", "name", "station", "downstream", "members"]
+
+
+def write_text(path: str | Path, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: str | Path, content: bytes) -> None:
+    path = Path(path)
+    partial = (lease.staging_folder() or path.parent) / f".{path.name}.{uuid.uuid4().hex}.partial"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with partial.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)
+
+
+def write_json(path: str | Path, content: object) -> None:
+    write_text(path, json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def read_json(path: str | Path) -> Any:
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """CSV in which every text stays text when a spreadsheet opens it."""
+    safe = table.rename(columns=_quoted)
+    for column in safe.select_dtypes(exclude=["number", "bool"]):
+        safe[column] = safe[column].map(_quoted)
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def write_csv(path: str | Path, table: pd.DataFrame) -> None:
+    write_text(path, csv_text(table))
+
+
+def read_csv(path: str | Path, text_columns: Iterable[str] = ()) -> pd.DataFrame:
+    """A table that `write_csv` wrote."""
+    texts = [*_TEXT_COLUMNS, *text_columns]
+    table = pd.read_csv(
+        path,
+        converters=dict.fromkeys(texts, unquoted),
+        keep_default_na=False,
+        na_values=[""],
+    )
+    return table.fillna({column: "" for column in texts if column in table})
+
+
+def _quoted(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unquoted(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def sha256(path: str | Path) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

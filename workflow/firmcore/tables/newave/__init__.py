@@ -1,0 +1,1 @@
+"""The files of a NEWAVE deck, one module each. They yield the same tables as a user's own."""
