@@ -73,7 +73,7 @@ class FirmEnergyGame(Game):
 
     def values(self, coalitions: Coalitions) -> Floats:
         new = coalitions[[row.tobytes() not in self._values for row in coalitions]]
-        if self.valuation.is_large:  # then no solve depends on the one before
+        if self.valuation.uses_interior_points:  # then no solve depends on the one before
             for row, solved in zip(new, parallel.each(self._prices_of, [*new]), strict=True):
                 self._keep(row, *solved)
         elif len(new) > self.size:  # a table of values, whose prices few would ask for

@@ -11,7 +11,7 @@ from firmcore.errors import InputError, SolverError
 from firmcore.hydro.models.interior import estimates
 from firmcore.hydro.models.printed import add_row, firm_energy_problem
 from firmcore.hydro.system import HydroSystem
-from firmcore.hydro.valuation import is_large, proved_estimate
+from firmcore.hydro.valuation import proved_estimate, uses_interior_points
 from firmcore.runtime import clock
 from firmcore.solver import LinearProgram
 from firmcore.units import HM3_PER_M3S_MONTH
@@ -58,7 +58,7 @@ class Optima:
 
 def schedule(system: HydroSystem) -> Schedule:
     """The optimal operation that keeps the most energy in store, and generates no surplus."""
-    if is_large(system) and (found := _interior_schedule(system)):
+    if uses_interior_points(system) and (found := _interior_schedule(system)):
         return found
     optima, horizon = Optima(system), system.horizon
     optima.hold_firm_energy()

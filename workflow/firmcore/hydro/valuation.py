@@ -18,7 +18,7 @@ _GAP = 2e-11  # of the firm energy: a fiftieth of a game's tolerance
 class Valuation:
     def __init__(self, system: HydroSystem, prices: Floats | None = None) -> None:
         self.system, self._prices = system, prices
-        self.is_large = prices is None and is_large(system)
+        self.uses_interior_points = prices is None and uses_interior_points(system)
 
     @cached_property
     def simplex(self) -> "Simplex":
@@ -26,7 +26,7 @@ class Valuation:
 
     def solve(self, member: Mask) -> tuple[float, Duals | None]:
         """-inf, and no prices, if the plants cannot meet their limits."""
-        if self.is_large:
+        if self.uses_interior_points:
             if proved := proved_estimate(self.system, member):
                 return proved[0].firm_mw, proved[1]
             self.reset()
@@ -38,7 +38,7 @@ class Valuation:
             self.simplex.reset()
 
 
-def is_large(system: HydroSystem) -> bool:
+def uses_interior_points(system: HydroSystem) -> bool:
     return system.size * system.horizon > _MAX_SIMPLEX_PLANT_MONTHS
 
 

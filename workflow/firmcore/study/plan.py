@@ -9,7 +9,7 @@ from firmcore.config.data import DataSettings
 from firmcore.errors import InputError
 from firmcore.hydro.instance import checked_instance
 from firmcore.hydro.system import HydroSystem
-from firmcore.hydro.valuation import is_large
+from firmcore.hydro.valuation import uses_interior_points
 from firmcore.methods import METHODS, mrr
 from firmcore.methods.base import Kind, Request
 from firmcore.study.config import Config, InstanceSettings
@@ -82,7 +82,7 @@ class Study:
     @cached_property
     def _large(self) -> set[str]:
         systems = self._systems.items()
-        return {name for name, s in systems if is_large(s) and s.size >= _LARGE_PLANTS}
+        return {name for name, s in systems if uses_interior_points(s) and s.size >= _LARGE_PLANTS}
 
     @cached_property
     def _systems(self) -> dict[str, HydroSystem]:
