@@ -59,7 +59,7 @@ class Row:
 class Grid:
     """One reading of a file: a sheet, or the text split at one separator. No row is blank."""
 
-    path: Table
+    path: Table | str
     rows: list[Row]
     separator: str = ""
     sheet: str = ""
@@ -111,6 +111,10 @@ def grids(path: Table, index: str) -> Iterator[Grid]:
     decoded = None if content.startswith(XLS) else decode(path, content)
     if decoded is None:
         raise InputError(f"{path}: neither text nor an xlsx workbook. Save it as CSV or xlsx.")
+    yield from text_grids(path, decoded)
+
+
+def text_grids(path: Path | str, decoded: str) -> Iterator[Grid]:
     for separator in ",;\t|":
         if separator in decoded[:20_000]:
             yield Grid(path, _rows(path, _records(path, decoded, separator)), separator)
@@ -158,7 +162,7 @@ def _frames(frame: Frame, index: str) -> Iterator[Grid]:
         yield Grid(frame, _rows(frame, enumerate([list(table.columns), *cells], _HEADER)))
 
 
-def _records(path: Path, decoded: str, separator: str) -> Iterator[tuple[int, Sequence[object]]]:
+def _records(path: object, decoded: str, separator: str) -> Iterator[tuple[int, Sequence[object]]]:
     lines = io.StringIO(decoded, newline=None).readlines()
     reader, first = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
     try:
@@ -199,7 +203,7 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
         ) from None
 
 
-def _rows(path: Table, records: Iterator[tuple[int, Sequence[object]]]) -> list[Row]:
+def _rows(path: object, records: Iterator[tuple[int, Sequence[object]]]) -> list[Row]:
     rows: list[Row] = []
     for number, record in records:
         end = len(record)
