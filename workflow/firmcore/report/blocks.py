@@ -1,8 +1,9 @@
-"""What a section is made of. report/blocks.html.j2 renders each kind by its name."""
+"""The blocks of which a section is made. report/blocks.html.j2 renders each kind by its name."""
 
 import base64
 import csv
 import io
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -14,24 +15,29 @@ from firmcore.report.cascade import Node
 from firmcore.report.language import locale, number, percent, t
 from firmcore.runtime.files import csv_text
 
-Format = Callable[[Any], str]
+Format = Callable[[Any], str]  # turns a table's value into the text of its cell
 
 
 def decimals(count: int) -> Format:
+    """Return the format of a number with `count` decimals."""
     return lambda value: number(value, count)
 
 
 def percents(count: int) -> Format:
+    """Return the format of a share as a percentage with `count` decimals."""
     return lambda share: percent(share, count)
 
 
-def data_uri(kind: str, content: bytes) -> str:
-    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+def data_uri(media_type: str, content: bytes) -> str:
+    """Return an address that holds a file's content, so that the page needs no other file."""
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
 def title(column: str) -> str:
-    """A column is named by its key in the catalogue, or by a finished title."""
-    return t(f"column.{column}") if column.isidentifier() and column.isascii() else column
+    """Return the title of a column, which is named by a key `column.name` or by its title."""
+    if column.isidentifier() and column.isascii():
+        return t("column." + column)
+    return t(column) if re.fullmatch(r"column\.\w+", column) else column
 
 
 class Paragraph(list[str]):
@@ -42,15 +48,15 @@ class Paragraph(list[str]):
 
 
 class Note(Paragraph):
-    """In small print."""
+    """A paragraph in small print."""
 
 
 class Advice(Paragraph):
-    """In a box."""
+    """A paragraph in a box."""
 
 
 class Bullets(list[Paragraph]):
-    pass
+    """A list with a paragraph for each item."""
 
 
 class Terms(dict[str, str]):
@@ -58,28 +64,32 @@ class Terms(dict[str, str]):
 
 
 class Cascade(list[list[Node]]):
-    pass
+    """A diagram of each river's plants."""
 
 
 class Listing(str):
-    """Shown as it is written."""
+    """Text that is shown as it is written."""
 
 
 @dataclass(frozen=True)
 class Heading:
+    """A title within a section."""
+
     text: str
-    anchor: str = ""
+    anchor: str = ""  # by which a link finds it
 
 
 @dataclass(frozen=True)
 class Figure:
+    """A finished chart."""
+
     caption: str
-    source: str
+    source: str  # a data URI
 
 
 @dataclass(frozen=True)
 class Fold:
-    """Closed until the reader opens it."""
+    """Blocks that are closed until the reader opens them."""
 
     title: str
     blocks: Sequence["Block"]
@@ -87,6 +97,8 @@ class Fold:
 
 @dataclass(frozen=True)
 class Table:
+    """A table that the reader can sort and download."""
+
     name: str  # of its download
     caption: str
     data: pd.DataFrame
@@ -101,29 +113,35 @@ class Table:
         caption: str,
         data: Any,
         formats: Mapping[str, Format] | None = None,
-        **more: Any,
+        folded: bool = False,
+        found_by: Sequence[str] = (),
     ) -> Self:
-        titled = {title(column): form for column, form in (formats or {}).items()}
-        return cls(name, caption, pd.DataFrame(data).rename(columns=title), titled, **more)
+        """Return a table of rows or columns, whose names are turned into titles by `title`."""
+        titled_data = pd.DataFrame(data).rename(columns=title)
+        titled_formats = {title(column): form for column, form in (formats or {}).items()}
+        return cls(name, caption, titled_data, titled_formats, folded, found_by)
 
     def __bool__(self) -> bool:
         return not self.data.empty
 
     @property
     def download(self) -> str:
+        """The unrounded table as a CSV file in a data URI."""
         text = csv_text(self.data)
-        if get_decimal_symbol(locale()) == ",":  # as a spreadsheet in that language expects
-            text = _with_commas(text, self.data)
-        # The mark tells a spreadsheet that the accents are UTF-8.
+        if get_decimal_symbol(locale()) == ",":
+            text = _with_decimal_commas(text, self.data)
+        # The byte-order mark tells a spreadsheet that the accents are UTF-8.
         return data_uri("text/csv", text.encode("utf-8-sig"))
 
     @property
     def numeric(self) -> list[bool]:
+        """For each column, whether it is aligned and sorted as numbers."""
         numbers = self.data.select_dtypes("number").columns
         return [column in numbers or column in self.formats for column in self.data]
 
     @property
     def rows(self) -> list[list[str]]:
+        """The text of each cell."""
         records = self.data.to_dict("records")
         return [[self._cell(column, value) for column, value in row.items()] for row in records]
 
@@ -132,15 +150,22 @@ class Table:
             return "–"
         if isinstance(value, str):
             return value
-        return self.formats.get(column, decimals(1 if isinstance(value, float) else 0))(value)
+        if column in self.formats:
+            return self.formats[column](value)
+        return number(value, 1 if isinstance(value, float) else 0)
 
 
-def _with_commas(text: str, data: pd.DataFrame) -> str:
-    out, values = io.StringIO(), [data.columns, *data.itertuples(index=False)]
-    csv.writer(out, delimiter=";").writerows(
-        [c.replace(".", ",") if isinstance(v, float) else c for c, v in zip(*row, strict=True)]
-        for row in zip(csv.reader(io.StringIO(text, newline="")), values, strict=True)
-    )
+def _with_decimal_commas(text: str, data: pd.DataFrame) -> str:
+    """Return the CSV `text` of `data` with the semicolons and commas that its spreadsheets use."""
+    written_rows = csv.reader(io.StringIO(text, newline=""))
+    value_rows = [data.columns, *data.itertuples(index=False)]
+    out = io.StringIO()
+    writer = csv.writer(out, delimiter=";")
+    for cells, values in zip(written_rows, value_rows, strict=True):
+        writer.writerow(
+            cell.replace(".", ",") if isinstance(value, float) else cell
+            for cell, value in zip(cells, values, strict=True)
+        )
     return out.getvalue()
 
 

@@ -1,16 +1,18 @@
 """The report's words and numbers, in the current language.
 
-Each sentence is one entry of a file in report/<language>/. docs/report.md explains the entries.
+A language's catalogue is the TOML files of report/<language>/. Each sentence is one entry in it,
+known by the key `section.name`. docs/report.md explains how an entry is written.
 """
 
 import math
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
 from functools import cache
+from pathlib import Path
 from string import Formatter
 from typing import Any
 
@@ -23,12 +25,19 @@ from markupsafe import escape
 from firmcore.paths import ROOT
 
 LOCALES = {"en": Locale("en", "GB"), "pt": Locale("pt", "BR")}
-Entry = str | dict[str, str]  # a text, or one for each plural form
+Entry = str | dict[str, str]  # a text, or one for each of the plural forms `one` and `other`
+Catalogue = dict[str, dict[str, Entry]]  # by section, then by name
+
+_FEW = 5  # the items that a short list names
+_MOST_ROUGH_DECIMALS = 6
+_NOISE_MW = 2e-5  # a smaller loss is the solver's rounding
+_END_NOISE = 0.1  # of an interval's last digit: so little is no reason to round an end outwards
 _current: ContextVar[str] = ContextVar("language", default="en")
 
 
 @contextmanager
 def language(code: str) -> Iterator[None]:
+    """Make `code` the current language within the block."""
     token = _current.set(code)
     try:
         yield
@@ -37,20 +46,31 @@ def language(code: str) -> Iterator[None]:
 
 
 def locale() -> Locale:
+    """Return the current language's conventions for numbers, dates and lists."""
     return LOCALES[_current.get()]
 
 
-@cache
-def catalogue(code: str) -> dict[str, dict[str, Entry]]:
-    """Return a language's entries by section. Several of its files may add to one section."""
-    sections: dict[str, dict[str, Entry]] = {}
-    for path in sorted((ROOT / "report" / code).glob("*.toml")):
-        for section, own in tomllib.loads(path.read_text(encoding="utf-8")).items():
-            sections.setdefault(section, {}).update(own)
+def read_catalogue(folder: Path) -> Catalogue:
+    """Return the entries of a folder's files. Several files may add to one section."""
+    sections: Catalogue = {}
+    for path in sorted(folder.glob("*.toml")):
+        for section, added in tomllib.loads(path.read_text(encoding="utf-8")).items():
+            known = sections.setdefault(section, {})
+            twice = [name for name in added if name in known]
+            if twice:
+                raise ValueError(f"{path}: {section}.{twice[0]} is defined in another file too.")
+            known.update(added)
     return sections
 
 
+@cache
+def catalogue(code: str) -> Catalogue:
+    """Return the entries of a language."""
+    return read_catalogue(ROOT / "report" / code)
+
+
 def entries(section: str) -> dict[str, Any]:
+    """Return one section of the current language's catalogue."""
     return catalogue(_current.get())[section]
 
 
@@ -64,54 +84,66 @@ class Text(str):
 
 
 def t(key: str, /, **values: Any) -> Text:
-    """The entry `section.name`, filled in. The value `count` picks among plural forms."""
+    """Return the entry `section.name`, filled in. The value `count` picks among plural forms."""
     section, name = key.split(".")
     entry = entries(section)[name]
     if isinstance(entry, dict):
-        entry = entry[locale().plural_form(values["count"]) if values["count"] else "other"]
-    plain, marked = "", ""
+        entry = entry["one" if values["count"] == 1 else "other"]
+    plain = ""
+    html = ""
     for words, field, kind, _ in Formatter().parse(entry):
         value = "" if field is None else _formatted(values[field], kind or "")
         plain += re.sub(r"`|\*\*", "", words) + value
-        marked += str(escape(words)) + str(escape(value)).replace("`", "&#96;").replace(
-            "*", "&#42;"
-        )
+        html += str(escape(words)) + _without_markup(value)
     text = Text(plain)
-    marked = re.sub(r"`(.*?)`", r"<code>\1</code>", marked)
-    text.html = re.sub(r"\*\*(.*?)\*\*", r"<strong>\1</strong>", marked)
+    html = re.sub(r"`(.*?)`", r"<code>\1</code>", html)
+    text.html = re.sub(r"\*\*(.*?)\*\*", r"<strong>\1</strong>", html)
     return text
 
 
+def _without_markup(value: str) -> str:
+    """Return a value as HTML in which nothing can be taken for the catalogue's markup."""
+    return str(escape(value)).replace("`", "&#96;").replace("*", "&#42;")
+
+
 def _formatted(value: Any, kind: str) -> str:
-    if kind.isdigit() or not (kind or isinstance(value, str)):
-        return number(value, int(kind or 0))
+    """Return the value of an entry's field `{name:kind}` as text."""
+    if not kind:
+        return value if isinstance(value, str) else number(value, 0)
+    if kind.isdigit():
+        return number(value, int(kind))
     if kind.startswith("%"):
-        return percent(value, int(kind[1:])) if kind[1:] else rough_percent(value)
-    return _KINDS[kind](value) if kind else value
+        return percent(value, int(kind[1:]))
+    return _KINDS[kind](value)
 
 
 def number(value: float, decimals: int = 1) -> str:
-    return _digits(round(value, decimals) + 0.0, "0" * decimals)
+    """Return a number with a fixed count of decimals."""
+    rounded = round(value, decimals) + 0.0  # the addition turns −0 into 0
+    return _digits(rounded, "0" * decimals)
 
 
 def exactly(value: float) -> str:
-    """With as many decimals as it has."""
+    """Return a number with as many decimals as it has."""
     return _digits(float(f"{value:.10g}"), "#" * 12)
 
 
-def _digits(value: float, decimals: str) -> str:
-    pattern = f"#,##0.{decimals}".rstrip(".")
+def _digits(value: float, decimals_pattern: str) -> str:
+    pattern = f"#,##0.{decimals_pattern}".rstrip(".")
     return format_decimal(value, pattern, locale()).replace("-", "−")
 
 
 def rough(value: float) -> str:
-    """To two significant digits, but with every digit before the decimal sign."""
-    return number(value, min(max(1 - math.floor(math.log10(abs(value))), 0), 6) if value else 0)
+    """Return a number to two significant digits, but with every digit before the decimal sign."""
+    if not value:
+        return number(value, 0)
+    decimals = 1 - math.floor(math.log10(abs(value)))
+    return number(value, min(max(decimals, 0), _MOST_ROUGH_DECIMALS))
 
 
 def fine(value_mw: float) -> str:
-    """With enough decimals that a small loss does not read as none."""
-    return number(value_mw, 5 if 2e-5 < abs(value_mw) < 0.01 else 2)
+    """Return MW with two decimals, or with five where a small loss would read as none."""
+    return number(value_mw, 5 if _NOISE_MW < abs(value_mw) < 0.01 else 2)
 
 
 def percent(share: float, decimals: int = 1) -> str:
@@ -123,44 +155,61 @@ def rough_percent(share: float) -> str:
 
 
 def setting(share: float) -> str:
+    """Return a share from the config as a percentage, with the decimals that it was given."""
     return exactly(float(f"{100 * share:.4g}")) + "%"
 
 
 def interval(lower: float, upper: float, decimals: int) -> str:
-    """Rounded outwards."""
+    """Return "lower to upper", rounded outwards so that a proved interval stays true."""
     scale = 10**decimals
-    ends = math.floor(lower * scale + 0.1), math.ceil(upper * scale - 0.1)
-    low, high = (number(end / scale, decimals) for end in ends)
-    return t("word.interval", low=low, high=high)
+    low = math.floor(lower * scale + _END_NOISE) / scale
+    high = math.ceil(upper * scale - _END_NOISE) / scale
+    return t("word.interval", low=number(low, decimals), high=number(high, decimals))
 
 
 def duration(seconds: float) -> str:
-    if seconds >= 7200:
+    """Return a time in the largest unit of which it has two."""
+    if seconds >= 2 * 3600:
         return t("word.hours", time=seconds / 3600)
-    return t("word.minutes", time=seconds / 60) if seconds >= 120 else f"{rough(seconds)} s"
+    if seconds >= 2 * 60:
+        return t("word.minutes", time=seconds / 60)
+    return f"{rough(seconds)} s"
 
 
 def month(label: str) -> str:
+    """Return a month such as 1952-01 in words."""
     return format_skeleton("yMMMM", date.fromisoformat(f"{label}-01"), locale=locale())
 
 
 def listing(words: list[str], most: int | None = None) -> str:
+    """Return "a, b and c". Beyond the first `most`, two or more are only counted."""
     if most and len(words) > most + 1:
         words = [*words[:most], t("word.more", count=len(words) - most)]
     return format_list(list(words), locale=locale())
 
 
+def yes_or_no(fact: bool) -> str:
+    return t("word.yes" if fact else "word.no")
+
+
+def mark_text(mark: str) -> str:
+    """Return a mark in words: a result's status, or `estimate`, `resumed` or `not_unique`."""
+    return t(f"mark.{mark}")
+
+
 def marked(text: str, *marks: str | None) -> str:
-    """With whatever keeps it from being proved, such as a status other than `optimal`."""
-    words = [t(f"mark.{mark}") for mark in dict.fromkeys(marks) if mark and mark != "optimal"]
-    return f"{text} ({', '.join(words)})" if words else text
+    """Return `text`, followed in brackets by the marks that keep it from being proved."""
+    flaws = [mark for mark in dict.fromkeys(marks) if mark and mark != "optimal"]
+    if not flaws:
+        return text
+    return f"{text} ({', '.join(map(mark_text, flaws))})"
 
 
-_KINDS: dict[str, Any] = {
+_KINDS: dict[str, Callable[[Any], str]] = {
     "rough": rough,
     "setting": setting,
     "time": duration,
     "month": month,
     "list": listing,
-    "few": lambda words: listing(words, 5),
+    "few": lambda words: listing(words, _FEW),
 }
