@@ -8,7 +8,7 @@ snakemake: Any  # Snakemake defines it
 
 with job(snakemake.log[0]):
     write_shipped_tables(
-        Path(snakemake.input.archive),
+        Path(snakemake.input.archives[0]).parent,
         Path(snakemake.input.plants),
         Path(snakemake.output[0]).parent,
     )

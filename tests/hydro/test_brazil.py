@@ -11,7 +11,7 @@ from firmcore.paths import RESOURCES
 from firmcore.tables.newave.deck_files import DeckFile
 from firmcore.tables.newave.hidr import read_hidr
 from firmcore.tables.newave.modif import modified, read_modif
-from firmcore.tables.newave.shipped import ARCHIVE, archived
+from firmcore.tables.newave.shipped import FEBRUARY_2021, archived
 from running import ROOT, SAMPLES, needs_samples
 
 SHIPPED = {
@@ -51,7 +51,7 @@ def test_no_plant_generates_above_its_available_power(adjustments):
 
 
 PRINTED = pd.read_csv(RESOURCES / "newave_productivities.csv", index_col="id")
-DOWNLOADED = ROOT / f"results/resources/{ARCHIVE}.tar.gz"
+DOWNLOADED = ROOT / f"results/resources/{FEBRUARY_2021.stem}.tar.gz"
 
 
 def test_productivities_are_those_that_newave_prints():

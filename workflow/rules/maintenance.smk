@@ -1,16 +1,18 @@
 # Targets that no study asks for.
 
-from firmcore.tables.newave.shipped import ARCHIVE
+from firmcore.tables.newave.shipped import ARCHIVES
 
 
-rule inewave_archive:
-    """The one rule that needs the network."""
+rule deck_archive:
+    """Download a source distribution that holds a deck. It is the one rule that needs the network."""
     output:
-        archive=f"{RESULTS}/resources/{ARCHIVE}.tar.gz",
+        archive=f"{RESULTS}/resources/{{archive}}.tar.gz",
     log:
-        f"{RESULTS}/logs/inewave_archive.log",
+        f"{RESULTS}/logs/{{archive}}.log",
     benchmark:
-        f"{RESULTS}/benchmarks/inewave_archive.tsv"
+        f"{RESULTS}/benchmarks/{{archive}}.tsv"
+    wildcard_constraints:
+        archive="|".join(map(re.escape, ARCHIVES)),
     localrule: True
     conda:
         ENVIRONMENT
@@ -19,17 +21,18 @@ rule inewave_archive:
         runtime=10,
     params:
         python=sys.executable,
-        package=ARCHIVE.replace("-", "=="),
+        requirement=lambda wildcards: ARCHIVES[wildcards.archive].requirement,
+        package=lambda wildcards: ARCHIVES[wildcards.archive].requirement.partition("==")[0],
         folder=subpath(output.archive, parent=True),
     shell:
-        "{params.python:q} -m pip download --no-deps --no-binary inewave {params.package:q}"
-        " --dest {params.folder:q} > {log:q} 2>&1"
+        "{params.python:q} -m pip download --no-deps --no-binary {params.package:q}"
+        " {params.requirement:q} --dest {params.folder:q} > {log:q} 2>&1"
 
 
 rule shipped_tables:
     """Derive the shipped tables again. `make resources` copies them into resources/."""
     input:
-        archive=rules.inewave_archive.output.archive,
+        archives=expand(rules.deck_archive.output.archive, archive=ARCHIVES),
         plants=str(ROOT / "resources/plants.csv"),
     output:
         multiext(
@@ -38,6 +41,9 @@ rule shipped_tables:
             "brazil_plants.csv",
             "brazil_inflows.csv",
             "brazil_losses.csv",
+            "brazil_2023_plants.csv",
+            "brazil_2023_inflows.csv",
+            "brazil_2023_losses.csv",
             "newave_productivities.csv",
         ),
     log:

@@ -59,14 +59,14 @@ $defs:
         anyOf:
         - {type: string}
         - {type: integer}
-        description: A month, such as `1952-01`, or `critical`
+        description: A month, such as `1952-01`; `record`, for the whole record; or `critical`
         title: Start
       months:
         anyOf:
         - {maximum: 3000, minimum: 1, type: integer}
         - {type: 'null'}
         default: null
-        description: 'The window''s length. Optional with `start: critical`'
+        description: 'The window''s length. Optional with `start: critical`, and left out with `record`'
         title: Months
       initial_storage: {default: 0.8, description: Share of useful storage at the start, maximum: 1, minimum: 0,
         title: Initial Storage, type: number}

@@ -45,11 +45,11 @@ class DataSettings(Keys):
         "`all`, a count of the table's first rows, or a list of ids or names. "
         "Water passes a plant that is left out",
     )
-    start: Annotated[Text, MustBe("a month such as 1952-01 or the word critical")] = key(
-        ..., "A month, such as `1952-01`, or `critical`"
+    start: Annotated[Text, MustBe("a month such as 1952-01, or record, or critical")] = key(
+        ..., "A month, such as `1952-01`; `record`, for the whole record; or `critical`"
     )
     months: Annotated[int | None, Field(ge=1, le=3000), whole(1, 3000)] = key(
-        None, "The window's length. Optional with `start: critical`"
+        None, "The window's length. Optional with `start: critical`, and left out with `record`"
     )
     initial_storage: Annotated[Share, MustBe("a share from 0 to 1")] = key(
         0.8, "Share of useful storage at the start"
@@ -84,23 +84,41 @@ class DataSettings(Keys):
         for table in ("plant_table", "inflow_table"):
             if self.deck and getattr(self, table) is not None:
                 raise ValueError(f"a deck replaces the two tables. Delete `deck` or `{table}`.")
-        critical, given = self.start == "critical", set(self.model_fields_set)
-        if not critical:
-            if (month := parse_month(self.start)) is None:
-                raise ValueError(
-                    f"start '{self.start}' is not a month. Write 1952-01, or critical."
-                )
-            if self.months is None:
-                raise ValueError(
-                    "`months` is missing. Give the length of the window, such as months: 12."
-                )
-            self.start = label(month)
-        # A critical period starts full and ends empty.
-        if critical and "initial_storage" not in given:
+        self._check_window()
+        self._fill_in_storage()
+        return self
+
+    def _check_window(self) -> None:
+        """Check `start` and `months` together, and write a month in its one form."""
+        if self.start == "record" and self.months is not None:
+            raise ValueError(
+                "`start: record` takes all the months of the record. Delete `months`, or give "
+                "a month such as 1952-01 as `start`."
+            )
+        if self.reads_whole_record:
+            return
+        month = parse_month(self.start)
+        if month is None:
+            raise ValueError(
+                f"start '{self.start}' is not a month. Write 1952-01, or record, or critical."
+            )
+        if self.months is None:
+            raise ValueError(
+                "`months` is missing. Give the length of the window, such as months: 12."
+            )
+        self.start = label(month)
+
+    def _fill_in_storage(self) -> None:
+        """Set the storage that was not given. Firm energy proper starts full, with a free end."""
+        given = set(self.model_fields_set)
+        if "initial_storage" not in given and self.reads_whole_record:
             self.initial_storage = 1.0
         if "final_storage" not in given:
-            self.final_storage = None if critical else self.initial_storage
-        return self
+            self.final_storage = None if self.reads_whole_record else self.initial_storage
+
+    @property
+    def reads_whole_record(self) -> bool:
+        return self.start in ("record", "critical")
 
     @property
     def wanted(self) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from firmcore import __version__
 from firmcore.config.adjustments import ADJUSTMENTS, LOSS_COLUMNS, plant_columns
 from firmcore.config.data import DataSettings
 from firmcore.errors import InputError
@@ -63,11 +64,13 @@ def checked_instance(settings: DataSettings) -> Instance:
         source.plants, record, settings.initial_storage, settings.final_storage
     ).only(rows)
     stations = list(system.plants["station"])
-    if settings.start == "critical":
+    if settings.reads_whole_record:
         known = record.index[record[stations].notna().all(axis=1)]
         span = record.loc[known[0] : known[-1]] if len(known) else record
         flows = source.record.window(stations, span.index[0], len(span))
-        system = replace(system, inflows=flows, initial_storage=1.0, final_storage=None)
+        system = replace(system, inflows=flows)
+        if settings.start == "critical":
+            system = replace(system, initial_storage=1.0, final_storage=None)
     else:
         assert settings.months is not None
         flows = source.record.window(stations, settings.start, settings.months)
@@ -112,6 +115,8 @@ def write_instance(folder: Path, instance: Instance, settings: DataSettings) -> 
         folder / "instance.json",
         {
             "format": 1,
+            "version": __version__,
+            "whole_record": settings.start == "record",
             "start": system.months[0],
             "months": system.horizon,
             "initial_storage": system.initial_storage,

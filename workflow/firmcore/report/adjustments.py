@@ -17,7 +17,9 @@ _NAMED, _LISTED = 3, 10  # plants, for each adjustment and for all together
 _NEGLIGIBLE_MW = 0.005
 # Notes that matter only once an adjustment is applied.
 _NEEDS = dict.fromkeys(["expanded", "unfinished", "modif_ignored", "modif_unflagged"], "modif")
-_NEEDS |= dict.fromkeys(["withdrawal_year", "withdrawals_outside"], "withdrawals")
+_NEEDS |= dict.fromkeys(
+    ["withdrawal_year", "withdrawal_months", "withdrawals_outside"], "withdrawals"
+)
 
 
 def section(results: Results) -> list[Block]:
@@ -62,7 +64,13 @@ def _notes(results: Results) -> list[Block]:
     blocks: list[Block] = []
     for kind in ("assumed", "ignored"):
         told: list[str] = [
-            t(f"{kind}.{key}", all=notes[key], first="".join(notes[key][:1]), rest=notes[key][1:])
+            t(
+                f"{kind}.{key}",
+                all=notes[key],
+                first="".join(notes[key][:1]),
+                rest=notes[key][1:],
+                last="".join(notes[key][-1:]),
+            )
             for key in entries(kind)
             if key in notes
         ]

@@ -12,10 +12,12 @@ from firmcore.arrays import Floats
 from firmcore.config.adjustments import ADJUSTMENTS, MODIFIED
 from firmcore.errors import InputError
 from firmcore.limits import MAX_NUMBER
+from firmcore.months import label
 from firmcore.tables.losses import KEYS
 from firmcore.tables.newave.confhd import Entry, Rivers, read_confhd
 from firmcore.tables.newave.deck_files import Deck, DeckFile, find_deck
-from firmcore.tables.newave.dsvagua import read_dsvagua
+from firmcore.tables.newave.dger import Dger
+from firmcore.tables.newave.dsvagua import Withdrawals, first_month, read_dsvagua
 from firmcore.tables.newave.hidr import Plant, read_hidr
 from firmcore.tables.newave.modif import modified, read_exph, read_modif
 from firmcore.tables.newave.vazoes import read_vazoes
@@ -62,7 +64,7 @@ def import_deck(deck: Deck, adjustments: Collection[str] = ADJUSTMENTS) -> Sourc
 
     if "dsvagua" in files:
         with if_sound("withdrawals"):
-            taken = _withdrawals(files["dsvagua"], rivers, registry, notes)
+            taken = _withdrawals(files, rivers, registry, notes)
             losses["withdrawal_m3s"] = taken.ravel()
     if "modif" in files:
         with if_sound("modif"):
@@ -140,10 +142,15 @@ def _modified(
 
 
 def _withdrawals(
-    file: DeckFile, rivers: Rivers, registry: dict[int, Plant], notes: Notes
+    files: dict[str, DeckFile], rivers: Rivers, registry: dict[int, Plant], notes: Notes
 ) -> Floats:
     """By plant and month. Those at a plant outside the study pass down the registry's links."""
-    year, taken = read_dsvagua(file)
+    rows = read_dsvagua(files["dsvagua"])
+    taken = {}
+    if rows:
+        twelve = Withdrawals(rows, first_month(rows, Dger(files.get("dger")).study_start()))
+        taken = {code: sum(twelve.by_calendar_month(code)) for code in {row.code for row in rows}}
+        notes["withdrawal_months"] = [label(twelve.first_month), label(twelve.first_month + 11)]
     position = {entry.code: k for k, entry in enumerate(rivers.real)}
     stations = {entry.station for entry in rivers.real}
     unlisted = registry.keys() - position.keys()
@@ -163,8 +170,6 @@ def _withdrawals(
         else:
             name = registry[code].name if code in registry else str(code)
             notes.setdefault("withdrawals_outside", []).append(name)
-    if year:
-        notes["withdrawal_year"] = [str(year)]
     return np.round(total, 6) + 0
 
 

@@ -24,6 +24,7 @@ from firmcore.tables.content import check_size, decode, read_bytes
 from firmcore.tables.record import Notes
 from firmcore.words import key
 
+END = "9999"  # closes a file, or a plant's block
 _REQUIRED = ("hidr", "confhd", "vazoes")
 _FIXED = ("hidr", "vazoes", "postos")  # whose names NEWAVE does not let a study change
 _INDEXED = {"dger": 1, "confhd": 3, "modif": 4, "exph": 8, "dsvagua": 28}  # lines of arquivos.dat
@@ -36,6 +37,10 @@ class Line:
     source: str
     number: int
     text: str
+
+    @property
+    def is_comment(self) -> bool:
+        return self.text.lstrip().startswith(("*", "&"))
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.source}, row {self.number}: {message}")
@@ -54,6 +59,9 @@ class Line:
         if not (value.is_integer() and least <= value <= most):
             raise self.error(f"{what} is {value:g}. Write a whole number from {least} to {most}.")
         return int(value)
+
+    def plant_code(self, word: str, what: str = "the plant's code") -> int:
+        return self.whole(word, what, 1, 9999)
 
 
 @dataclass(frozen=True)

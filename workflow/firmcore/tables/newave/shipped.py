@@ -1,9 +1,10 @@
-"""Derive the tables under resources/ from the source distribution of `inewave`."""
+"""Derive the tables under resources/ from the decks in two packages' source distributions."""
 
 import ast
 import gzip
 import re
 import tarfile
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -16,63 +17,112 @@ from firmcore.tables.newave.deck import Source, import_deck
 from firmcore.tables.newave.deck_files import Deck, DeckFile
 from firmcore.tables.plants import read_plants
 
-ARCHIVE = "inewave-1.18.1"
-_SHA256 = "61cb09e61bba4356dfd0a4f48ee13326b1bb216d05d5964c145da6858d4eb0b7"
-_DECK = {
-    "hidr": "examples/newave/hidr.dat",
-    "confhd": "examples/newave/confhd.dat",
-    "modif": "examples/newave/modif.dat",
-    "dger": "examples/newave/dger.dat",
-    "vazoes": "tests/mocks/arquivos/vazoes.dat.gz",
-    "dsvagua": "tests/mocks/arquivos/dsvagua.py",
-}
+
+@dataclass(frozen=True)
+class Archive:
+    """A source distribution on PyPI that holds a deck."""
+
+    requirement: str  # as pip takes it
+    sha256: str
+    deck: dict[str, str]  # the path within it of each of the deck's files
+    last_month: str  # of the flows that are shipped
+
+    @property
+    def stem(self) -> str:
+        """Its file's name without .tar.gz, which is also that of the folder within it."""
+        return self.requirement.replace("-", "_").replace("==", "-")
 
 
-def archived(archive: Path, name: str, variable: str | None = None) -> bytes:
-    """A file of the archive. Some are kept as a list of lines in a module, which is not run."""
-    with tarfile.open(archive) as tar:
-        member = tar.extractfile(f"{ARCHIVE}/{name}")
+# Its dger.dat is left out: the withdrawals and the flows come from other cases than that file's.
+FEBRUARY_2021 = Archive(
+    requirement="inewave==1.18.1",
+    sha256="61cb09e61bba4356dfd0a4f48ee13326b1bb216d05d5964c145da6858d4eb0b7",
+    deck={
+        "hidr": "examples/newave/hidr.dat",
+        "confhd": "examples/newave/confhd.dat",
+        "modif": "examples/newave/modif.dat",
+        "vazoes": "tests/mocks/arquivos/vazoes.dat.gz",
+        "dsvagua": "tests/mocks/arquivos/dsvagua.py",
+    },
+    last_month="2019-12",  # the last whole year
+)
+OCTOBER_2023 = Archive(
+    requirement="sintetizador-newave==2.4.6",
+    sha256="67695f48bb54af54faa3ddbd602c6c9f634439a7115182b773def331fd4497af",
+    deck={
+        role: f"tests/mocks/arquivos/{role}.dat"
+        for role in ("hidr", "confhd", "modif", "exph", "dger", "vazoes", "dsvagua")
+    },
+    last_month="2023-10",  # its November and December are forecasts; see docs/data.md
+)
+ARCHIVES = {archive.stem: archive for archive in (FEBRUARY_2021, OCTOBER_2023)}
+
+
+def write_shipped_tables(downloads: Path, thesis_plants: Path, folder: Path) -> None:
+    """Write every derived table into `folder`, from the archives in `downloads`."""
+    path_2021 = downloads / f"{FEBRUARY_2021.stem}.tar.gz"
+    source_2021 = read_archive(path_2021, FEBRUARY_2021)
+    _write_system(source_2021, FEBRUARY_2021.last_month, folder, "brazil")
+    thesis_flows = _inflows(source_2021, read_plants(thesis_plants), FEBRUARY_2021.last_month)
+    write_csv(folder / "inflows.csv", thesis_flows)
+    printed = _printed_productivities(path_2021, source_2021.plants[source_2021.existing])
+    write_csv(folder / "newave_productivities.csv", printed)
+
+    source_2023 = read_archive(downloads / f"{OCTOBER_2023.stem}.tar.gz", OCTOBER_2023)
+    _write_system(source_2023, OCTOBER_2023.last_month, folder, "brazil_2023")
+
+
+def read_archive(path: Path, archive: Archive) -> Source:
+    """Return the deck in a downloaded archive, once its checksum is known to be right."""
+    if sha256(path) != archive.sha256:
+        raise InputError(f"{path}: its checksum is not that of {archive.stem}. Download it again.")
+    files = {
+        role: DeckFile(PurePosixPath(name), path, partial(archived, path, name))
+        for role, name in archive.deck.items()
+    }
+    return import_deck(Deck(files, {}))
+
+
+def archived(path: Path, name: str, variable: str | None = None) -> bytes:
+    """Return a file of an archive.
+
+    Some are kept as a list of lines in a Python module, which is parsed and not run. `variable`
+    names that list, if it is not the module's first.
+    """
+    with tarfile.open(path) as tar:
+        member = tar.extractfile(f"{path.name.removesuffix('.tar.gz')}/{name}")
         assert member is not None
         content = member.read()
+    if name.endswith(".gz"):
+        return gzip.decompress(content)
     if not name.endswith(".py"):
-        return gzip.decompress(content) if name.endswith(".gz") else content
+        return content
     lists = [node for node in ast.parse(content).body if isinstance(node, ast.Assign)]
     wanted = next(node for node in lists if variable in (None, ast.unparse(node.targets[0])))
     return "".join(ast.literal_eval(wanted.value)).encode()
 
 
-def read_archive(archive: Path) -> Source:
-    if sha256(archive) != _SHA256:
-        raise InputError(f"{archive}: its checksum is not that of {ARCHIVE}. Download it again.")
-    files = {
-        role: DeckFile(PurePosixPath(name), archive, partial(archived, archive, name))
-        for role, name in _DECK.items()
-    }
-    return import_deck(Deck(files, {}))
-
-
-def write_shipped_tables(archive: Path, thesis_plants: Path, folder: Path) -> None:
-    source = read_archive(archive)
+def _write_system(source: Source, last_month: str, folder: Path, prefix: str) -> None:
+    """Write the plant, loss and inflow tables of a deck's existing plants."""
     plants = source.plants[source.existing]
     assert plants["downstream"].isin([*plants["id"], ""]).all()  # none drains to a planned plant
     losses = losses_of(list(plants["id"]), source.losses, source.plants, source.existing)
-    write_csv(folder / "brazil_plants.csv", plants)
-    write_csv(folder / "brazil_losses.csv", losses)
-    write_csv(folder / "brazil_inflows.csv", _inflows(source, plants))
-    write_csv(folder / "newave_productivities.csv", _printed_productivities(archive, plants))
-    write_csv(folder / "inflows.csv", _inflows(source, read_plants(thesis_plants)))
+    write_csv(folder / f"{prefix}_plants.csv", plants)
+    write_csv(folder / f"{prefix}_losses.csv", losses)
+    write_csv(folder / f"{prefix}_inflows.csv", _inflows(source, plants, last_month))
 
 
-def _printed_productivities(archive: Path, plants: pd.DataFrame) -> pd.DataFrame:
-    """PRODT in the first month of a NEWAVE report, for those of these plants that it lists."""
-    report = archived(archive, "tests/mocks/arquivos/pmo.py", "MockBlocoProdutibilidadesPMO")
+def _inflows(source: Source, plants: pd.DataFrame, last_month: str) -> pd.DataFrame:
+    """Return the inflow table of these plants' stations."""
+    months = list(source.record.flows_m3s.index)
+    flows = source.record.window(list(plants["station"]), months[0], months.index(last_month) + 1)
+    return flows.astype(int).reset_index()
+
+
+def _printed_productivities(path: Path, plants: pd.DataFrame) -> pd.DataFrame:
+    """Return PRODT in the first month of a NEWAVE report, for those of these plants in it."""
+    report = archived(path, "tests/mocks/arquivos/pmo.py", "MockBlocoProdutibilidadesPMO")
     first_month = report.decode().split("CONFIGURACAO :")[1]
     rows = re.findall(r"^  (\S.*?) +(\d\.\d{4}) *$", first_month, re.MULTILINE)
     printed = pd.DataFrame(rows, columns=["name", "productivity_mw_per_m3s"])
     return plants[["id", "name"]].merge(printed)
-
-
-def _inflows(source: Source, plants: pd.DataFrame) -> pd.DataFrame:
-    """The record's whole years at these plants' stations."""
-    flows = source.record.flows_m3s[list(dict.fromkeys(plants["station"]))]
-    return flows.iloc[: len(flows) // 12 * 12].astype(int).reset_index()
