@@ -1,209 +1,139 @@
 """Firm energy over a long window, by an interior-point method that knows the model's shape.
 
-Months meet only through storage, so once turbined flows are eliminated each Newton system is a
-band matrix. That is far quicker than the simplex method, which needs two pivots for each plant
-and month. Nothing here is trusted: `Valuation` accepts a result only if its two bounds meet.
+It is Mehrotra's predictor and corrector on the LP of `cumulative`. Each row has a slack and a
+price, both kept positive, and each step moves towards
+
+    slack = limits + A·point,    c + Aᵀ·price = 0,    slack·price = target in every row
+
+with a target that falls to zero. `newton` solves for a step in time linear in the months, whereas
+the simplex method needs two pivots for each plant and month.
+
+Nothing here is trusted: `Valuation` accepts a result only if its two bounds meet.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import scipy  # its parts load when first used
-from numpy.lib.stride_tricks import as_strided
 
 from firmcore.arrays import Floats, Mask
+from firmcore.hydro.models.cumulative import CumulativeModel, Estimate, Point, Rows
+from firmcore.hydro.models.newton import NewtonSystem
 from firmcore.hydro.system import HydroSystem
 from firmcore.runtime import clock, parallel
 
-_MAX_STEPS = 60
-_TO_BOUNDARY = 0.9995
-_FIRST_GAP = 200  # times the firm energy; a smaller one makes the first steps stall
-_FEASIBLE_M3S = 1e-8
+_MAX_STEPS = 60  # about twice what a national system needs
+_TO_BOUNDARY = 0.9995  # the part taken of the longest step that keeps slacks and prices positive
+# The gap is Σ slack·price. These are multiples of the model's typical MW.
+_FIRST_GAP = 200  # a smaller one makes the first steps stall
+_NEAR_GAP = 1e-8  # from here on an estimate may be good enough to prove
+_LAST_GAP = 1e-16  # only rounding is left
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """An operation within every limit, and prices that are nearly optimal. Plants by months."""
+class _Iterate:
+    """Where the method stands, or a direction from there."""
 
-    firm_mw: float
-    storage: Floats
-    energy: Floats
-    water: Floats
+    point: Point
+    slack: Floats
+    price: Floats
+
+    @property
+    def gap_mw(self) -> float:
+        return float(self.slack @ self.price)
 
 
-def estimates(system: HydroSystem, member: Mask, keep: float = 0.0) -> Iterator[Estimate]:
-    """Ever better ones, from near the optimum on; there may be none.
+def estimates(system: HydroSystem, member: Mask, storage_reward: float = 0.0) -> Iterator[Estimate]:
+    """Yield ever better estimates for a set of plants, from near the optimum on. There may be none.
 
-    `keep` rewards each MW-month in store at each month's end, in MW of firm energy.
+    `storage_reward` is as in `CumulativeModel`.
     """
     with parallel.one_blas_thread():
-        yield from _iterate(_Model(system, member, keep))
+        model = CumulativeModel(system, member, storage_reward)
+        found = _by_steps(model) if len(model.reservoirs) else [_by_driest_month(model)]
+        yield from (estimate for estimate in found if estimate is not None)
 
 
-def _iterate(model: "_Model") -> Iterator[Estimate]:
-    system = model.system
-    if not model.room.size:  # the driest month decides
-        driest = np.eye(1, system.horizon, int(model.base_mw.argmin()))[0]
-        yield from filter(None, [model.estimate(model.floor, driest)])
-        return
-    # Mehrotra's predictor and corrector, on: maximise F with slack = limits + rows(point) ≥ 0.
-    point, slack, dual = model.start()
+def _by_driest_month(model: CumulativeModel) -> Estimate | None:
+    """Return the optimum of a model with no storage, whose only rows are those of demand."""
+    prices = np.zeros(model.system.horizon)
+    prices[model.unregulated_mw.argmin()] = 1
+    return model.estimate(model.least_stored, prices)
+
+
+def _by_steps(model: CumulativeModel) -> Iterator[Estimate | None]:
+    """Yield the estimate after each step that ends near the optimum."""
+    newton = NewtonSystem(model)
+    here = _start(model)
     for _ in range(_MAX_STEPS):
         clock.check()
-        if not (newton := model.factorise(dual / slack)):
+        if not newton.factorise(here.price / here.slack):
             return
-        residual = model.limits + model.rows(*point) - slack
-        target = np.zeros(len(slack))
-        for predicting in (True, False):
-            move, demand_dual = newton((target - dual * residual) / slack)
-            to_slack = model.rows(*move) + residual
-            to_dual = (target - dual * to_slack) / slack - dual
-            to_dual[-system.horizon :] = demand_dual - dual[-system.horizon :]  # more exact
-            step, dual_step = _longest_step(slack, to_slack), _longest_step(dual, to_dual)
-            if predicting:
-                gap = slack @ dual
-                reached = (slack + step * to_slack) @ (dual + dual_step * to_dual)
-                target = (reached / gap) ** 3 * gap / len(slack) - to_slack * to_dual
-        point = tuple(a + _TO_BOUNDARY * step * b for a, b in zip(point, move, strict=True))
-        slack += _TO_BOUNDARY * step * to_slack
-        dual += _TO_BOUNDARY * dual_step * to_dual
-        if not (gap := slack @ dual) > 1e-16 * model.typical_mw:
+        here = _after_step(model, newton, here)
+        gap_mw = here.gap_mw
+        if np.isnan(gap_mw) or gap_mw <= _LAST_GAP * model.typical_mw:
             return
-        if gap < 1e-8 * model.typical_mw and (estimate := model.estimate(point[1], dual)):
-            yield estimate
+        if gap_mw < _NEAR_GAP * model.typical_mw:
+            yield model.estimate(here.point.storage, here.price)
 
 
-_Point = tuple[Floats, ...]  # turbined flows u, storage x, and F
+def _start(model: CumulativeModel) -> _Iterate:
+    """Return a point midway between the limits, with ample slacks and equal slack·price."""
+    turbined = np.minimum(model.inflow_m3s, model.most_m3s) / 2
+    storage = (model.least_stored + model.most_stored) / 2
+    generation_mw = model.unregulated_mw + turbined @ model.productivity
+    point = Point(turbined, storage, np.array(generation_mw.min() / 2))
+    least_slack = Rows(
+        water=model.every_month(model.typical_m3s / 4),
+        least_turbined=model.every_month(model.most_m3s / 4),
+        most_turbined=model.every_month(model.most_m3s / 4),
+        least_stored=model.every_month(model.most_stored / 4),
+        most_stored=model.every_month(model.most_stored / 4),
+        demand=np.full(model.system.horizon, model.typical_mw),
+    )
+    slack = np.maximum(model.limits + model.rows_times(point), least_slack.flat())
+    return _Iterate(point, slack, _FIRST_GAP * model.typical_mw / len(slack) / slack)
 
 
-class _Model:
-    """The coalition's LP in its cumulative form. Arrays are months by plants or reservoirs.
+def _after_step(model: CumulativeModel, newton: NewtonSystem, here: _Iterate) -> _Iterate:
+    """Return the iterate after one step.
 
-    Its six kinds of row: water, u ≥ least, u ≤ most, x ≥ floor, x ≤ room, and demand.
+    The predictor aims at a gap of zero. The nearer it gets, the lower is the corrector's target,
+    which also makes up for the product of the two changes, a term that Newton's method drops.
     """
-
-    def __init__(self, system: HydroSystem, member: Mask, keep: float) -> None:
-        self.system, months = system, system.horizon
-        self.reservoirs = np.flatnonzero(system.useful_storage * member)
-        passes = system.receives[:, self.reservoirs]
-        regulated = passes.any(axis=1)
-        least, most = system.min_turbine_m3s * member, system.max_turbine_m3s * member
-        # Plants with no storage above them need no variables. Others matter only if they are
-        # members, or could be left with a negative flow.
-        self.fixed = ~regulated & member
-        self.plants = rows = regulated & (member | (system.incremental_m3s < 0).any(axis=1))
-        flow = np.minimum(system.net_flow_m3s, most[:, None])
-        self.base_mw = (system.productivity * self.fixed) @ flow
-        self.fixed_can_run = (flow >= least[:, None])[self.fixed].all()
-
-        self.passes, self.room = passes[rows].astype(float), system.useful_storage[self.reservoirs]
-        self.rho = (system.productivity * (most > 0))[rows]
-        self.least, self.most = least[rows], np.where(most > 0, most, 1.0)[rows]
-        self.floor = np.outer(system.storage_limits[0][1:], self.room)
-        self.inflow = system.net_flow_m3s[rows].T.copy()
-        self.typical_m3s = self.inflow.mean(axis=0) + self.most
-        self.typical_mw = 1 + float(np.mean(system.productivity @ flow)) / 2
-        self.inflow[0] += self.passes @ self.room * system.initial_storage
-        self.reward = keep * system.productivity_below[self.reservoirs]
-
-        each = [np.tile(row, months) for row in (-self.least, self.most, self.room)]
-        parts = [self.inflow.ravel(), *each[:2], -self.floor.ravel(), each[2], self.base_mw]
-        self.limits = np.concatenate(parts)
-        self._ends = np.cumsum([len(part) for part in parts[:-1]])
-        self._pairs = np.einsum("ij,ik->ijk", self.passes, self.passes).reshape(
-            len(self.rho), len(self.room) ** 2
-        )
-        self._blocks = np.zeros((months, len(self.room), 3 * len(self.room)))
-
-    def rows(self, u: Floats, x: Floats, firm: Floats) -> Floats:
-        water = -u - _change(x) @ self.passes.T
-        return np.concatenate([a.ravel() for a in (water, u, -u, x, -x, u @ self.rho - firm)])
-
-    def _by_kind(self, values: Floats) -> list[Floats]:
-        months = self.system.horizon
-        return [part.reshape(months, len(part) // months) for part in np.split(values, self._ends)]
-
-    def start(self) -> tuple[_Point, Floats, Floats]:
-        u, x = np.minimum(self.inflow, self.most) / 2, (self.floor + self.room) / 2
-        point = u, x, np.array((self.base_mw + u @ self.rho).min() / 2)
-        scales = self.typical_m3s, self.most, self.most, self.room, self.room, [4 * self.typical_mw]
-        scale = np.concatenate([np.tile(row, self.system.horizon) for row in scales]) / 4
-        slack = np.maximum(self.limits + self.rows(*point), scale)
-        return point, slack, _FIRST_GAP * self.typical_mw / len(slack) / slack
-
-    def factorise(self, weights: Floats) -> Callable[[Floats], tuple[_Point, Floats]] | None:
-        """A solver of (rowsᵀ·weights·rows)·move = objective + rowsᵀ·pull, if one can be had."""
-        water, low, high, empty, full, demand = self._by_kind(weights)
-        give = 1 / (water + low + high)  # how far u moves for a unit of pull
-        follows = water * give  # how much of a release is turbined
-        stiffness = 1 / (1 / demand + give @ self.rho[:, None] ** 2)
-        power = (follows * self.rho) @ self.passes  # MW from a release at each reservoir
-        size, blocks, lapack = len(self.room), self._blocks, scipy.linalg.lapack
-        monthly = ((follows * (low + high)) @ self._pairs).reshape(-1, size, size)
-        monthly += (stiffness * power)[:, :, None] * power[:, None, :]
-        blocks[:, :, :size] = monthly
-        blocks[:-1, :, :size] += monthly[1:]
-        np.negative(monthly[1:], out=blocks[:-1, :, size : 2 * size])
-        # LAPACK wants each row from its diagonal on.
-        month, row, cell = blocks.strides
-        skewed = as_strided(blocks, (len(blocks), size, 2 * size), (month, row + cell, cell))
-        for damping in (1e-14, 1e-12, 1e-10):  # many operations are optimal
-            band = skewed.copy().reshape(-1, 2 * size)
-            band[:, 0] = band[:, 0] * (1 + damping) + (empty + full).ravel()
-            factor, failed = lapack.dpbtrf(band.T, lower=1, overwrite_ab=1)
-            if not failed:
-                break
-        else:
-            return None
-
-        def solved(right: Floats) -> Floats:
-            return np.asarray(lapack.dpbtrs(factor, right.ravel(), lower=1)[0]).reshape(-1, size)
-
-        border = _change_transposed(stiffness * power)
-        per_mw = solved(border)
-        pivot = stiffness.sum() - np.vdot(border, per_mw)
-
-        def newton(pull: Floats) -> tuple[_Point, Floats]:
-            on_water, on_low, on_high, on_empty, on_full, on_demand = self._by_kind(pull)
-            on_u = on_low - on_high - on_water
-            price = stiffness * (on_demand / demand - (give * on_u) @ self.rho[:, None])
-            on_release = (on_water + follows * on_u) @ self.passes + price * power
-            x = solved(self.reward + on_empty - on_full - _change_transposed(on_release))
-            firm = np.array((1 - price.sum() - np.vdot(border, x)) / pivot)
-            x -= per_mw * firm
-            price += stiffness * ((power * _change(x)).sum(axis=1, keepdims=True) + firm)
-            u = give * (on_u + price * self.rho) - follows * (_change(x) @ self.passes.T)
-            return (u, x, firm), price[:, 0]
-
-        return newton
-
-    def estimate(self, x: Floats, dual: Floats) -> Estimate | None:
-        """What this storage sustains, worked out from the data alone."""
-        system, x = self.system, np.clip(x, self.floor, self.room)
-        flow = self.inflow - _change(x) @ self.passes.T
-        if (flow < self.least - _FEASIBLE_M3S).any() or not self.fixed_can_run:
-            return None
-        on_water, *_, on_demand = self._by_kind(dual / dual[-system.horizon :].sum())
-        energy, storage = on_demand[:, 0], np.zeros((system.size, system.horizon))
-        short = self.fixed[:, None] & (system.net_flow_m3s < system.max_turbine_m3s[:, None])
-        water = short * np.outer(system.productivity, energy)
-        water[self.plants], storage[self.reservoirs] = on_water.T, x.T
-        firm_mw = (self.base_mw + np.minimum(flow, self.most) @ self.rho).min()
-        return Estimate(float(firm_mw), storage, energy, water)
+    rows = len(here.slack)
+    residual = model.limits + model.rows_times(here.point) - here.slack
+    predictor = _direction(model, newton, here, residual, target=np.zeros(rows))
+    progress = _moved(here, predictor, 1.0).gap_mw / here.gap_mw
+    target = progress**3 * here.gap_mw / rows - predictor.slack * predictor.price
+    corrector = _direction(model, newton, here, residual, target)
+    return _moved(here, corrector, _TO_BOUNDARY)
 
 
-def _change(x: Floats) -> Floats:
-    change = x.copy()
-    change[1:] -= x[:-1]
-    return change
+def _direction(
+    model: CumulativeModel, newton: NewtonSystem, here: _Iterate, residual: Floats, target: Floats
+) -> _Iterate:
+    """Return Newton's direction towards no `residual`, and slack·price = `target`."""
+    move, demand_prices = newton.solve((target - here.price * residual) / here.slack)
+    slack_change = model.rows_times(move) + residual
+    price_change = (target - here.price * slack_change) / here.slack - here.price
+    # The demand rows come last. The system's own figure for their prices has less rounding.
+    demand = slice(-model.system.horizon, None)
+    price_change[demand] = demand_prices - here.price[demand]
+    return _Iterate(move, slack_change, price_change)
 
 
-def _change_transposed(a: Floats) -> Floats:
-    change = a.copy()
-    change[:-1] -= a[1:]
-    return change
+def _moved(here: _Iterate, direction: _Iterate, part: float) -> _Iterate:
+    """Return the iterate after this part of the longest step. Prices take a step of their own."""
+    length = part * _longest_step(here.slack, direction.slack)
+    price_length = part * _longest_step(here.price, direction.price)
+    return _Iterate(
+        here.point.moved(direction.point, length),
+        here.slack + length * direction.slack,
+        here.price + price_length * direction.price,
+    )
 
 
-def _longest_step(values: Floats, move: Floats) -> float:
-    return 1 / max(1.0, -float((move / values).min()))
+def _longest_step(values: Floats, change: Floats) -> float:
+    """Return the greatest length, up to 1, at which values + length·change ≥ 0."""
+    return 1 / max(1.0, -float((change / values).min()))
