@@ -1,138 +1,114 @@
-"""How stable each sharing is, and which one to use."""
+"""Which of an instance's allocations to use, and why."""
+
+from typing import Literal, NamedTuple
 
 from firmcore.methods import METHODS
-from firmcore.report.blocks import Advice, Paragraph, Table
-from firmcore.report.language import fine, interval, marked, rough_percent, t
+from firmcore.report.blocks import Advice
+from firmcore.report.language import fine, interval, t
 from firmcore.report.results import Results
 from firmcore.results.summary import Summary
 from firmcore.study.compare import is_unique
 
+Verdict = Literal["stable", "nearly", "unstable", "open", "unbalanced"]  # see docs/report.md
 NEARLY = 0.001  # of the total: what a nearly stable sharing may leave a coalition short by
 _PREFERRED = ["nucleolus", "central", "river_nucleolus"]  # among those that are equally good
-_ROUNDING_MW = 0.005  # for each player
-_NAMED = 5
+_ROUNDING_MW = 0.005  # for each player: a user's shares may be given to two decimals
+_MOST_FOR_NUCLEOLUS = 40  # players; above this, `river_nucleolus` is the one to suggest
 
 
-def verdict(results: Results, method: str) -> str:
+class _Flaws(NamedTuple):
+    """What speaks against an allocation, the gravest first. The least of these tuples wins."""
+
+    unbalanced: bool
+    avoidable_gain_mw: float  # by leaving; 0 where no allocation does better
+    not_unique: bool
+    estimate: bool
+    place_in_preferred: int
+    gain_by_leaving_mw: float
+
+
+def verdict(results: Results, method: str) -> Verdict:
+    """Return what the audit proved about the stability of a method's shares."""
     summary = results.summaries[method]
-    if summary.in_core is not False:
-        return "stable" if summary.in_core else "open"
+    if summary.in_core is None:
+        return "open"
+    if summary.in_core:
+        return "stable"
     if abs(summary.excess_mw) > _ROUNDING_MW * len(results.players):
         return "unbalanced"
     return "nearly" if -summary.delta_lower_mw <= NEARLY * results.total_mw else "unstable"
 
 
+def verdict_text(results: Results, method: str) -> str:
+    return t(f"verdict.{verdict(results, method)}")
+
+
+def gain_by_leaving(summary: Summary) -> str:
+    """Return the most that any coalition gains by leaving, in MW, or its proved interval."""
+    found_mw = -summary.worst_advantage_mw
+    if summary.advantage_known:
+        return fine(found_mw)
+    return interval(max(found_mw, 0), -summary.delta_lower_mw, 2)
+
+
 def ranked(results: Results) -> list[str]:
-    """Stable before all else, then unique; and of the unstable, the least so."""
-
-    def rank(method: str) -> tuple[float, ...]:
-        summary, case = results.summaries[method], verdict(results, method)
-        best = METHODS[method].proves_delta and summary.status == "optimal"
-        short_mw = 0 if case == "stable" or best else -summary.delta_lower_mw
-        place = [*_PREFERRED, method].index(method)
-        flaws = case == "unbalanced", short_mw, not is_unique(summary), summary.estimate
-        return *flaws, place, -summary.delta_lower_mw
-
-    return sorted(results.rules, key=rank)
+    """Return the rules, best first: stable, then unique; and of the unstable, the least so."""
+    return sorted(results.rules, key=lambda method: _flaws(results, method))
 
 
-def chosen(results: Results) -> str | None:
-    """The one to use. Shares that do not add up to the total are of no use."""
-    return next((m for m in ranked(results) if verdict(results, m) != "unbalanced"), None)
-
-
-def recommendation(results: Results) -> Advice:
-    if not (method := chosen(results)):
-        return Advice()
-    summary, solution = results.summaries[method], results.solution
-    if summary.in_core:
-        why = t("advice.stable")
-    elif solution and solution.empty_core:
-        why = t("advice.empty_core", gain=_gain(summary))
-    else:
-        why = t("advice.least_bad", gain=_gain(summary))
-    if is_unique(summary):
-        unique = t("advice.unique")
-    else:
-        large = len(results.players) > 40
-        better = "river_nucleolus" if large else "nucleolus"
-        unique = t("advice.not_unique" if better in results.summaries else "advice.add", add=better)
-    optimal = METHODS[method].proves_delta and summary.status == "optimal" and summary.in_core
-    return Advice(
-        t("advice.use", name=results.name, rule=results.label(method), method=method),
-        why,
-        t("advice.optimal") if optimal else None,
-        unique,
-        None if summary.in_core or solution else t("advice.look_further"),
+def _flaws(results: Results, method: str) -> _Flaws:
+    summary = results.summaries[method]
+    gain_mw = -summary.delta_lower_mw
+    return _Flaws(
+        unbalanced=verdict(results, method) == "unbalanced",
+        avoidable_gain_mw=0 if summary.in_core or _is_optimal(results, method) else gain_mw,
+        not_unique=not is_unique(summary),
+        estimate=summary.estimate,
+        place_in_preferred=[*_PREFERRED, method].index(method),
+        gain_by_leaving_mw=gain_mw,
     )
 
 
-def _gain(summary: Summary) -> str:
-    """The most that any coalition gains by leaving, in MW."""
-    least, most = -summary.worst_advantage_mw, -summary.delta_lower_mw
-    return fine(least) if summary.advantage_known else interval(max(least, 0), most, 2)
+def _is_optimal(results: Results, method: str) -> bool:
+    """Return whether a method's shares are proved to be in the least core."""
+    return METHODS[method].proves_delta and results.summaries[method].status == "optimal"
 
 
-def stability(results: Results) -> Paragraph:
-    """Every rule's verdict, with its size."""
-    cases: dict[str, list[str]] = {c: [] for c in ("stable", "nearly", "unstable", "open")}
-    unbalanced = []
-    for method in ranked(results):
-        summary, rule = results.summaries[method], results.label(method)
-        if (case := verdict(results, method)) == "unbalanced":
-            side = "over" if summary.excess_mw > 0 else "under"
-            unbalanced.append(t(f"stability.{side}", rule=rule, excess=abs(summary.excess_mw)))
-        else:
-            sized = t("stability.sized", rule=rule, gain=_gain(summary))
-            cases[case].append(rule if case == "stable" else sized)
-    sentences = [
-        t(f"stability.{case}", rules=rules, count=len(rules), total=results.total_mw, limit=NEARLY)
-        for case, rules in cases.items()
-        if rules
-    ]
-    return Paragraph(*sentences, *unbalanced)
+def chosen(results: Results) -> str | None:
+    """Return the method to use. Shares that do not add up to the total are of no use."""
+    usable = [method for method in ranked(results) if verdict(results, method) != "unbalanced"]
+    return usable[0] if usable else None
 
 
-def audit(results: Results) -> Table:
-    rows = []
-    for method in ranked(results):
-        summary = results.summaries[method]
-        lower, attained = summary.delta_lower_mw, summary.worst_advantage_mw
-        members = results.players["id"].isin(summary.worst_coalition)
-        alone_mw = results.shares.loc[members, method].sum() - attained
-        bounds = marked(interval(lower, attained, 2), summary.status)
-        short = summary.blocked and alone_mw > 0
-        rows.append(
-            {
-                "rule": results.label(method),
-                "verdict": t(f"verdict.{verdict(results, method)}"),
-                "unique": t("word.yes" if is_unique(summary) else "word.no"),
-                "advantage": attained if summary.advantage_known else bounds,
-                "worst_coalition": results.describe(summary.worst_coalition, _NAMED),
-                "coalition_loss": -attained / alone_mw if short else None,
-            }
-        )
-    formats = {"advantage": fine, "coalition_loss": rough_percent}
-    return Table.of(f"{results.name}-audit", t("table.audit", name=results.name), rows, formats)
+def recommendation(results: Results) -> Advice:
+    """Return the box that names the allocation to use, and says how far it is proved."""
+    method = chosen(results)
+    if not method:
+        return Advice()
+    return Advice(
+        t("advice.use", name=results.name, rule=results.label(method), method=method),
+        *_stability(results, method),
+    )
 
 
-def caveats(results: Results) -> Paragraph:
-    """What a gap, a time limit, a target or a scaling means for a method's answer."""
-    sentences = []
-    for method, summary in results.summaries.items():
-        if summary.selection_level_mw is not None:
-            sentences.append(t("caveat.level", method=method, level=summary.selection_level_mw))
-        if summary.solution and summary.status != "optimal":
-            sentences.append(t(f"caveat.nucleolus_{summary.status}", gap=summary.gap_mw))
-        if summary.target and summary.moved_mw is not None:
-            target = t(f"target.{summary.target}")
-            if summary.status != "time_limit":
-                sentences.append(t("caveat.target", target=target, moved=summary.moved_mw))
-            else:
-                key = "caveat.not_nearest" if summary.in_core else "caveat.not_stable"
-                figures = {"distance": summary.distance_mw, "lower": summary.distance_lower_mw}
-                sentences.append(t(key, target=target, moved=summary.moved_mw, **figures))
-        if summary.proposed_total_mw is not None:
-            given = summary.proposed_total_mw
-            sentences.append(t("caveat.scaled", given=given, total=results.total_mw))
-    return Paragraph(*sentences)
+def _stability(results: Results, method: str) -> list[str]:
+    """Return the sentences on how stable the chosen shares are, and whether they are unique."""
+    summary = results.summaries[method]
+    uniqueness = _uniqueness(results, method)
+    if summary.in_core and _is_optimal(results, method):
+        return [t("advice.stable"), t("advice.optimal"), uniqueness]
+    if summary.in_core:
+        return [t("advice.stable"), uniqueness]
+    gain = gain_by_leaving(summary)
+    if results.solution is None:
+        return [t("advice.least_bad", gain=gain), uniqueness, t("advice.look_further")]
+    if results.solution.empty_core:
+        return [t("advice.empty_core", gain=gain), uniqueness]
+    return [t("advice.least_bad", gain=gain), uniqueness]
+
+
+def _uniqueness(results: Results, method: str) -> str:
+    if is_unique(results.summaries[method]):
+        return t("advice.unique")
+    better = "river_nucleolus" if len(results.players) > _MOST_FOR_NUCLEOLUS else "nucleolus"
+    return t("advice.not_unique" if better in results.summaries else "advice.add", add=better)

@@ -6,138 +6,176 @@ from functools import cached_property
 import pandas as pd
 
 from firmcore.config.data import DataSettings
-from firmcore.report import advice, share_figures
+from firmcore.report import advice, shares, window
 from firmcore.report.blocks import Block, Heading, Paragraph, Table, decimals
-from firmcore.report.instance import is_cut_short, window
+from firmcore.report.charts import bars
 from firmcore.report.language import marked, t
-from firmcore.report.results import Results
-from firmcore.report.shares import SAME_MW, extremes
+from firmcore.report.results import SAME_MW, Results
 from firmcore.study.compare import comparisons, is_unique
 
 
 @dataclass(frozen=True)
 class Pair:
+    """Two instances that the study compares."""
+
     before: Results
     after: Results
     methods: list[str]  # that both ran
 
     @cached_property
     def rows(self) -> pd.DataFrame:
-        """As in comparisons.csv."""
-        pair = self.before.name, self.after.name, self.methods
-        return comparisons(self.before.folder.parent, [pair])
+        """The pair's rows of comparisons.csv."""
+        comparison = (self.before.name, self.after.name, self.methods)
+        return comparisons(self.before.folder.parent, [comparison])
 
     @cached_property
     def shown(self) -> list[str]:
         """The rules of both, the best to compare first; or failing those, whatever both ran."""
-        common = [m for m in advice.ranked(self.after) if m in self.before.rules]
-        return sorted(common or self.methods, key=lambda method: not self.unique(method))
+        common = [method for method in advice.ranked(self.after) if method in self.before.rules]
+        return sorted(common or self.methods, key=lambda method: not self.is_unique(method))
 
     @cached_property
     def names(self) -> pd.Series:
-        """By id, with namesakes told apart."""
-        after, before = (r.players.set_index("id")["name"] for r in (self.after, self.before))
-        names = after.combine_first(before)
+        """The players' names by id, with namesakes told apart."""
+        before = _by_id(self.before, self.before.players["name"])
+        names = _by_id(self.after, self.after.players["name"]).combine_first(before)
         return names.mask(names.duplicated(keep=False), names + " (" + names.index + ")")
 
-    def unique(self, method: str) -> bool:
+    def is_unique(self, method: str) -> bool:
+        """Return whether the data alone decide a method's shares in both instances."""
         return all(is_unique(results.summaries[method]) for results in (self.before, self.after))
 
     def label(self, method: str) -> str:
+        """Return a method's title, with its marks in either instance."""
         marks = [*self.before.marks(method), *self.after.marks(method)]
+        if not self.is_unique(method):
+            marks.append("not_unique")
         titles = dict.fromkeys([self.before.title(method), self.after.title(method)])
-        return marked(" / ".join(titles), *marks, "" if self.unique(method) else "not_unique")
+        return marked(" / ".join(titles), *marks)
 
     def under(self, method: str) -> pd.DataFrame:
+        """Return one method's rows, by id."""
         return self.rows[self.rows["method"] == method].set_index("id")
 
 
+def _by_id(results: Results, values: pd.Series) -> pd.Series:
+    return values.set_axis(results.players["id"])
+
+
 def finding(pair: Pair) -> Paragraph:
-    before_mw, after_mw = pair.before.total_mw, pair.after.total_mw
-    change = after_mw - before_mw
-    key = "same" if abs(change) < SAME_MW else "rises" if change > 0 else "falls"
-    names = {"before": pair.before.name, "after": pair.after.name}
-    total = t(f"compare.{key}", change=abs(change), old=before_mw, new=after_mw, **names)
-    short = [results.name for results in (pair.before, pair.after) if is_cut_short(results)]
-    caution = t("compare.cut_short", names=short) if short else None
+    """Return how the total changes, and who gains and loses most."""
+    cut_short = [each.name for each in (pair.before, pair.after) if window.is_cut_short(each)]
+    total = [_total(pair), t("compare.cut_short", names=cut_short) if cut_short else None]
     if not pair.shown:
-        return Paragraph(total, caution, t("compare.no_method"))
-    change_mw = pair.under(method := pair.shown[0])["change_mw"].rename(pair.names)
-    counts = {"gain": (change_mw >= SAME_MW).sum(), "lose": (change_mw <= -SAME_MW).sum()}
-    split = t("compare.split", rule=pair.label(method), players=len(change_mw), **counts)
-    warning = None if pair.unique(method) else t("compare.may_mean_nothing")
-    return Paragraph(total, caution, split, *extremes(change_mw), warning)
+        return Paragraph(*total, t("compare.no_method"))
+    method = pair.shown[0]
+    change_mw = pair.under(method)["change_mw"].rename(pair.names)
+    split = t(
+        "compare.split",
+        rule=pair.label(method),
+        players=len(change_mw),
+        gain=(change_mw >= SAME_MW).sum(),
+        lose=(change_mw <= -SAME_MW).sum(),
+    )
+    warning = None if pair.is_unique(method) else t("compare.may_mean_nothing")
+    return Paragraph(*total, split, *shares.extremes(change_mw), warning)
+
+
+def _total(pair: Pair) -> str:
+    change_mw = pair.after.total_mw - pair.before.total_mw
+    if abs(change_mw) < SAME_MW:
+        key = "compare.same"
+    else:
+        key = "compare.rises" if change_mw > 0 else "compare.falls"
+    return t(
+        key,
+        before=pair.before.name,
+        after=pair.after.name,
+        change=abs(change_mw),
+        old=pair.before.total_mw,
+        new=pair.after.total_mw,
+    )
 
 
 def section(pairs: list[Pair]) -> list[Block]:
-    return [block for pair in pairs for block in _pair(pair)]
+    """Return what differs in each pair, and its players' changes."""
+    blocks: list[Block] = []
+    for pair in pairs:
+        before = [t("compare.before"), window.extent(pair.before)]
+        after = [t("compare.after"), window.extent(pair.after)]
+        blocks += [
+            Heading(t("compare.title", before=pair.before.name, after=pair.after.name)),
+            Paragraph(*before, *after),
+            _different_settings(pair),
+            finding(pair),
+            _different_players(pair),
+            *_changes(pair),
+        ]
+    return blocks
 
 
-def _pair(pair: Pair) -> list[Block]:
-    before, after = pair.before, pair.after
-    blocks: list[Block] = [
-        Heading(t("compare.title", before=before.name, after=after.name)),
-        Paragraph(t("compare.before"), window(before), t("compare.after"), window(after)),
-        _settings(pair),
-        finding(pair),
-        _entries(pair),
-    ]
-    if not pair.shown:
-        return blocks
-    first = pair.shown[0]
-    changes = pd.DataFrame({pair.label(m): pair.under(m)["change_mw"] for m in pair.shown})
-    if len(changes) > share_figures.MOST_BARS and (groups := _groups(pair)):
-        caption = t("figure.compare_groups", rule=pair.label(first))
-        blocks.append(share_figures.group_changes(changes.iloc[:, 0], groups, caption))
-    loose = [after.title(m) for m in pair.shown if not pair.unique(m)]
-    return [
-        *blocks,
-        share_figures.largest_changes(changes.rename(pair.names), t("figure.compare")),
-        Paragraph(t("compare.not_unique", rules=loose, count=len(loose)) if loose else None),
-        _table(pair, changes),
-    ]
-
-
-def _settings(pair: Pair) -> Paragraph:
-    old, new = pair.before.settings, pair.after.settings
+def _different_settings(pair: Pair) -> Paragraph:
+    old = pair.before.settings
+    new = pair.after.settings
     keys = [key for key in DataSettings.model_fields if getattr(old, key) != getattr(new, key)]
     return Paragraph(t("compare.settings", keys=keys) if keys else None)
 
 
-def _entries(pair: Pair) -> Paragraph:
-    before, after = (pd.Index(results.players["id"]) for results in (pair.before, pair.after))
-    moves = {"enter": after.difference(before), "leave": before.difference(after)}
-    differ = pair.before.instance.players != pair.after.instance.players
+def _different_players(pair: Pair) -> Paragraph:
+    before = pd.Index(pair.before.players["id"])
+    after = pd.Index(pair.after.players["id"])
+    entering = list(pair.names[after.difference(before)])
+    leaving = list(pair.names[before.difference(after)])
+    regrouped = pair.before.instance.players != pair.after.instance.players
     return Paragraph(
-        t("compare.other_players") if differ else None,
-        *(
-            t(f"compare.{key}", names=list(pair.names[ids]), count=len(ids))
-            for key, ids in moves.items()
-            if len(ids)
-        ),
+        t("compare.other_players") if regrouped else None,
+        t("compare.enter", names=entering, count=len(entering)) if entering else None,
+        t("compare.leave", names=leaving, count=len(leaving)) if leaving else None,
     )
+
+
+def _changes(pair: Pair) -> list[Block]:
+    """Return the charts and the table of each player's change under each rule."""
+    if not pair.shown:
+        return []
+    change_mw = pd.DataFrame({pair.label(m): pair.under(m)["change_mw"] for m in pair.shown})
+    blocks: list[Block] = []
+    groups = _groups(pair)
+    if groups and len(change_mw) > bars.MOST_BARS:
+        caption = t("figure.compare_groups", rule=pair.label(pair.shown[0]))
+        blocks.append(bars.group_changes(change_mw.iloc[:, 0], groups, caption))
+    blocks.append(bars.largest_changes(change_mw.rename(pair.names), t("figure.compare")))
+    not_unique = [pair.after.title(m) for m in pair.shown if not pair.is_unique(m)]
+    if not_unique:
+        blocks.append(Paragraph(t("compare.not_unique", rules=not_unique, count=len(not_unique))))
+    return [*blocks, _table(pair, change_mw)]
 
 
 def _groups(pair: Pair) -> dict[str, pd.Series]:
-    """By id, for the kinds of group that both have. The later instance's names win."""
-    after, before = (
-        {kind: names.set_axis(results.players["id"]) for kind, names in results.groups.items()}
-        for results in (pair.after, pair.before)
-    )
-    kinds = (kind for kind in after if kind in before and kind != "player")
-    return {kind: after[kind].combine_first(before[kind]) for kind in kinds}
+    """Return the rivers and owners by id, where both instances have them. The later names win."""
+    groups = {}
+    for kind in ("river", "owner"):
+        if kind in pair.before.groups and kind in pair.after.groups:
+            before = _by_id(pair.before, pair.before.groups[kind])
+            groups[kind] = _by_id(pair.after, pair.after.groups[kind]).combine_first(before)
+    return groups
 
 
-def _table(pair: Pair, changes: pd.DataFrame) -> Table:
-    first = pair.under(pair.shown[0])
+def _table(pair: Pair, change_mw: pd.DataFrame) -> Table:
+    method = pair.shown[0]
+    rows = pair.under(method)
+    changes = change_mw.rename(columns=lambda rule: t("column.change_under", rule=rule))
     data = pd.DataFrame(
-        {"player": pair.names, "before": first["before_mw"], "after": first["after_mw"]}
-    )
-    data = data.join(changes.rename(columns=lambda rule: t("column.change_under", rule=rule)))
+        {
+            "column.player": pair.names,
+            "column.before": rows["before_mw"],
+            "column.after": rows["after_mw"],
+        }
+    ).join(changes)
     return Table.of(
         f"{pair.before.name}-to-{pair.after.name}",
-        t("table.compare", rule=pair.label(pair.shown[0])),
-        data.sort_values(data.columns[3], key=abs, ascending=False),
+        t("table.compare", rule=pair.label(method)),
+        data.sort_values(changes.columns[0], key=abs, ascending=False),
         dict.fromkeys(data.columns[1:], decimals(2)),
-        folded=len(data) > share_figures.MOST_BARS,
+        folded=len(data) > bars.MOST_BARS,
     )

@@ -1,4 +1,4 @@
-"""Assemble the report."""
+"""The whole report: its sections in order, rendered as one HTML file."""
 
 from pathlib import Path
 from urllib.parse import quote
@@ -9,40 +9,37 @@ from firmcore.methods import METHODS
 from firmcore.paths import ROOT
 from firmcore.report import (
     advice,
-    checks,
+    audit,
     compare,
     findings,
     instance,
+    made,
     sampled,
     shares,
     speed,
-    thesis,
 )
 from firmcore.report.blocks import Block, Paragraph, Terms
 from firmcore.report.drawing import set_style
 from firmcore.report.language import entries, language, locale, number, t
 from firmcore.report.results import Results, method_text
+from firmcore.report.thesis import cases
+from firmcore.report.thesis import overview as thesis
 from firmcore.report.workbook import write_workbook
 from firmcore.runtime.files import write_text
 from firmcore.study.config import Config
 
 
 def write_report(path: Path, config: Config) -> None:
-    """And the workbook beside it."""
+    """Write the report at `path` from the results in its folder, and the workbook beside it."""
     set_style()
     named = {each.name: Results(path.parent / each.name, each) for each in config.instances}
     study = list(named.values())
-    pairs = [compare.Pair(named[old], named[new], both) for old, new, both in config.comparisons]
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(ROOT / "report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.globals |= {"t": t, "number": number}
+    pairs = [
+        compare.Pair(named[before], named[after], methods)
+        for before, after, methods in config.comparisons
+    ]
     with language(config.language):
-        page = templates.get_template("report.html.j2").render(
+        page = _template().render(
             sections=_sections(study, pairs, config),
             names=list(named),
             tag=str(locale()).replace("_", "-"),
@@ -52,38 +49,55 @@ def write_report(path: Path, config: Config) -> None:
     write_text(path, page)
 
 
+def _template() -> jinja2.Template:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(ROOT / "report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.globals |= {"t": t, "number": number}
+    return templates.get_template("report.html.j2")
+
+
 def _sections(
     study: list[Results], pairs: list[compare.Pair], config: Config
 ) -> dict[str, list[Block]]:
-    """In order, by their keys in the catalogue."""
-    cases, sampling = thesis.matches(study), sampled.section(study)
-    lead = None if sampling else findings.leading(study)
+    """Return the sections that have something to say, in order, by the keys of their titles."""
+    matches = cases.matches(study)
+    about_sampling = findings.is_about_sampling(study)
+    shown = None if about_sampling else findings.leading(study)
     sections = {
-        "findings": findings.section(study, pairs, cases),
-        "allocation": _allocation(lead) if lead else [],
-        "compare": compare.section(pairs),
-        "sampling": sampling,
-        "speed": speed.section(study, with_figure=not sampling),
-        "thesis": thesis.section(cases),
-        "instances": instance.section(study, lead),
-        "terms": _terms(study),
-        "made": checks.section(study, config),
+        "section.findings": findings.section(study, pairs, matches),
+        "section.allocation": _allocation(shown) if shown else [],
+        "section.compare": compare.section(pairs),
+        "section.sampling": sampled.section(study),
+        "section.speed": speed.section(study, with_figure=not about_sampling),
+        "section.thesis": thesis.section(matches),
+        "section.instances": instance.section(study, shown),
+        "section.terms": _terms(study),
+        "section.made": made.section(study, config),
     }
     return {key: blocks for key, blocks in sections.items() if blocks}
 
 
 def _allocation(results: Results) -> list[Block]:
-    audit: list[Block] = [advice.audit(results), advice.caveats(results)]
-    return [*audit, shares.table(results, folded=False), *instance.least_core(results)]
+    return [
+        audit.table(results),
+        audit.caveats(results),
+        shares.table(results, folded=False),
+        *shares.least_core(results),
+    ]
 
 
 def _terms(study: list[Results]) -> list[Block]:
-    terms = Terms((t(f"term.{k}"), t(f"meaning.{k}", limit=advice.NEARLY)) for k in entries("term"))
-    used = [method for method in METHODS if any(method in results.rules for results in study)]
-    rules = {method_text(method, "label"): method_text(method, "meaning") for method in used}
-    return [
-        Paragraph(t("page.why")),
-        terms,
-        Paragraph(t("page.rules") if rules else None),
-        Terms(rules),
-    ]
+    """Return the meaning of the report's own words, and of each rule that the study ran."""
+    terms = Terms()
+    for name in entries("term"):
+        terms[t(f"term.{name}")] = t(f"meaning.{name}", limit=advice.NEARLY)
+    rules = Terms()
+    for method in METHODS:
+        if any(method in results.rules for results in study):
+            rules[method_text(method, "label")] = method_text(method, "meaning")
+    return [Paragraph(t("page.why")), terms, Paragraph(t("page.rules") if rules else None), rules]

@@ -1,207 +1,164 @@
-"""The report's section on MRR."""
-
-from typing import Any
+"""The section on MRR: what sampling the coalitions loses, and what that loss depends on."""
 
 import pandas as pd
-from scipy.stats import binomtest, mannwhitneyu
+from scipy.stats import mannwhitneyu
 
-from firmcore.report import figures
-from firmcore.report.blocks import (
-    Block,
-    Fold,
-    Format,
-    Heading,
-    Note,
-    Paragraph,
-    Table,
-    Terms,
-    percents,
-)
-from firmcore.report.language import marked, percent, setting, t
+from firmcore.report import sampled_tables
+from firmcore.report.blocks import Block, Fold, Heading, Note, Paragraph, Terms
+from firmcore.report.charts import losses
+from firmcore.report.draws import MEASURES, measure_title, option_text, settings
+from firmcore.report.language import t
 from firmcore.report.results import Results
 
-MEASURES = ["leastcore_violation", "core_violation", "leastcore_loss", "core_loss"]
-_SAME_LOSS = 1e-6
-_SETTING: dict[str, Format] = dict.fromkeys(["ε", "β"], setting)
+_SAME_LOSS = 1e-6  # of a coalition's firm energy
+_LEAST_PART = 0.005  # a smaller part of a loss would be printed as 0%
+_CLEAR_P_VALUE = 0.05
+
+
+def _draws_by_instance(study: list[Results]) -> dict[str, pd.DataFrame]:
+    return {results.name: results.draws for results in study if results.draws is not None}
 
 
 def finding(study: list[Results]) -> list[Block]:
-    """Over one setting of each instance, its first, so that the text is that of the figure."""
-    first = {
-        results.name: _groups(results.draws.assign(instance=""))[0][1]
-        for results in study
-        if results.draws is not None
-    }
+    """Return how much the draws of each instance's first setting lose, in words and in a chart."""
+    first = {name: settings(draws)[0].draws for name, draws in _draws_by_instance(study).items()}
     every = pd.concat(first.values())
     outside = int((every["core_loss"] > 0).sum())
-    sizes = {
-        "median": every["core_loss"].median(),
-        "worst": every["core_loss"].max(),
-        "moved": every["leastcore_loss"].median(),
-    }
+    sizes = t(
+        "sampled.sizes",
+        median=every["core_loss"].median(),
+        worst=every["core_loss"].max(),
+        moved=every["leastcore_loss"].median(),
+    )
     return [
         Paragraph(
             t("sampled.lead_loses" if outside else "sampled.lead_stable"),
             t("sampled.outside", draws=len(every), count=outside),
-            t("sampled.sizes", **sizes) if outside else None,
+            sizes if outside else None,
             t("sampled.at_least") if (every["worst_status"] != "optimal").any() else None,
         ),
-        figures.losses(first),
+        losses.both_losses(first),
     ]
 
 
 def section(study: list[Results]) -> list[Block]:
-    sampled = {results: results.draws for results in study if results.draws is not None}
+    """Return the measures of all draws, and the tests made with them."""
+    sampled = _draws_by_instance(study)
     if not sampled:
         return []
-    every = pd.concat([draws.assign(instance=results.name) for results, draws in sampled.items()])
-    sizes = pd.concat([r.table("mrr/sample_sizes.csv").assign(instance=r.name) for r in sampled])
-    sizes = sizes.set_index("instance").reset_index().rename(columns={"epsilon": "ε", "beta": "β"})
+    meanings = {measure_title(key): t(f"measure.{key}") for key in [*MEASURES, "tie_break"]}
     blocks: list[Block] = [
         Paragraph(t("sampled.about")),
-        Terms({t(f"column.{key}"): t(f"measure.{key}") for key in [*MEASURES, "tie_break"]}),
-        _measures(every),
+        Terms(meanings),
+        sampled_tables.measures(sampled),
         Note(t("sampled.counted")),
     ]
-    for results, draws in sampled.items():
-        detail: list[Block] = [figures.draws(draws, MEASURES), _each_draw(results.name, draws)]
-        blocks.append(Fold(t("sampled.draws_of", name=results.name), detail))
-    blocks += [
+    for name, draws in sampled.items():
+        detail: list[Block] = [losses.all_measures(draws), sampled_tables.each_draw(name, draws)]
+        blocks.append(Fold(t("sampled.draws_of", name=name), detail))
+    return [
+        *blocks,
         Heading(t("sampled.guarantee")),
         Paragraph(t("sampled.theorem")),
-        _theorem(every),
-        Table.of("sample-sizes", t("table.sample_sizes"), sizes, _SETTING, folded=True),
+        sampled_tables.guarantee(sampled),
+        sampled_tables.sample_sizes([results for results in study if results.name in sampled]),
+        *_about_ties(sampled),
+        *_about_topology(sampled),
     ]
-    if verdicts := [tie for r, draws in sampled.items() for tie in ties(r.name, draws)]:
-        blocks += [Heading(t("ties.title")), Paragraph(t("ties.about")), *verdicts]
-    if (every["sampling"] == "cascade").any():
-        told = [text for r, draws in sampled.items() for text in topology(r.name, one_each(draws))]
-        blocks += [Heading(t("topology.title")), Paragraph(t("topology.about"), *told)]
-        blocks.append(Note(t("topology.test") if told else None))
-    return blocks
 
 
-def one_each(draws: pd.DataFrame) -> pd.DataFrame:
-    """Each sample once, under the first tie-break."""
-    return draws[draws["tie_break"] == draws["tie_break"].iloc[0]]
-
-
-def statuses(draws: pd.DataFrame) -> list[str]:
-    """Of the exact solution, and of the searches for the worst-off coalitions."""
-    return [*draws["exact_status"].unique(), *draws["worst_status"].unique()]
+def _about_ties(sampled: dict[str, pd.DataFrame]) -> list[Block]:
+    compared = [paragraph for name, draws in sampled.items() for paragraph in ties(name, draws)]
+    if not compared:
+        return []
+    return [Heading(t("ties.title")), Paragraph(t("ties.about")), *compared]
 
 
 def ties(name: str, draws: pd.DataFrame) -> list[Paragraph]:
-    """The worst-off coalition's loss under both tie-breaks, for each setting that ran both."""
+    """Return the worst-off coalition's loss under both tie-breaks, for each setting with both."""
     compared = []
     for (sampling, beta), group in draws.groupby(["sampling", "beta"], sort=False):
         loss = group.pivot_table(index="draw", columns="tie_break", values="core_loss")
         if len(loss.columns) < 2:
             continue
-        sizes = {f"{k}_{how}": loss[k].agg(how) for k in loss for how in ("max", "median")}
-        kind = t(f"word.{sampling}")
-        told = t("ties.sizes", name=name, count=len(loss), sampling=kind, beta=beta, **sizes)
-        proved = (group["worst_status"] == "optimal").all()
-        compared.append(Paragraph(told, *(_blame(loss) if proved else [t("ties.not_final")])))
+        sizes = t(
+            "ties.sizes",
+            name=name,
+            count=len(loss),
+            sampling=option_text(sampling),
+            beta=beta,
+            vertex_max=loss["vertex"].max(),
+            central_max=loss["central"].max(),
+            vertex_median=loss["vertex"].median(),
+            central_median=loss["central"].median(),
+        )
+        if (group["worst_status"] == "optimal").all():
+            compared.append(Paragraph(sizes, *_due_to_vertex(loss["vertex"], loss["central"])))
+        else:
+            compared.append(Paragraph(sizes, t("ties.not_final")))
     return compared
 
 
-def _blame(loss: pd.DataFrame) -> list[str]:
-    saved = loss["vertex"] - loss["central"]
-    better, worse = int((saved > _SAME_LOSS).sum()), int((saved < -_SAME_LOSS).sum())
+def _due_to_vertex(vertex: pd.Series, central: pd.Series) -> list[str]:
+    """Return how much of the draws' losses at the vertex the central tie-break avoids."""
+    better = int((vertex - central > _SAME_LOSS).sum())
+    worse = int((central - vertex > _SAME_LOSS).sum())
     if not better and not worse:
         return [t("ties.no_change")]
-    sentences: list[str] = []
-    for how in ("max", "mean"):
-        vertex, central = loss["vertex"].agg(how), loss["central"].agg(how)
-        explains = central < 0.995 * vertex  # or its share would read as 0%
-        sentences.append(
-            t(f"ties.{how}", part=1 - central / vertex) if explains else t(f"ties.not_{how}")
-        )
-    return [*sentences, t("ties.count", better=better, worse=worse)]
+    of_largest = _part_avoided(vertex.max(), central.max())
+    of_mean = _part_avoided(vertex.mean(), central.mean())
+    return [
+        t("ties.max", part=of_largest) if of_largest > _LEAST_PART else t("ties.not_max"),
+        t("ties.mean", part=of_mean) if of_mean > _LEAST_PART else t("ties.not_mean"),
+        t("ties.count", better=better, worse=worse),
+    ]
+
+
+def _part_avoided(vertex_loss: float, central_loss: float) -> float:
+    return 1 - central_loss / vertex_loss if vertex_loss > 0 else 0.0
+
+
+def _about_topology(sampled: dict[str, pd.DataFrame]) -> list[Block]:
+    if not any((draws["sampling"] == "cascade").any() for draws in sampled.values()):
+        return []
+    sentences = []
+    for name, draws in sampled.items():
+        each_sample_once = draws[draws["tie_break"] == draws["tie_break"].iloc[0]]
+        sentences += topology(name, each_sample_once)
+    return [
+        Heading(t("topology.title")),
+        Paragraph(t("topology.about"), *sentences),
+        Note(t("topology.test") if sentences else None),
+    ]
 
 
 def topology(name: str, draws: pd.DataFrame) -> list[str]:
-    """Does sampling along the rivers beat uniform sampling of the same size?"""
+    """Return whether sampling along the rivers beats uniform sampling, for each sample size."""
     sentences: list[str] = []
-    for size, equal in draws.groupby("sample_size", sort=False):
-        if equal["sampling"].nunique() < 2:
+    for size, group in draws.groupby("sample_size", sort=False):
+        cascade = group[group["sampling"] == "cascade"]
+        uniform = group[group["sampling"] == "uniform"]
+        if cascade.empty or uniform.empty:
             continue
-        cascade, uniform = (group for _, group in equal.groupby("sampling"))
-        test = mannwhitneyu(cascade["core_loss"], uniform["core_loss"])
-        verdict = "better" if test.statistic < len(cascade) * len(uniform) / 2 else "worse"
-        means = {
-            f"{sampling}_{measure}": group[f"core_{measure}"].mean()
-            for sampling, group in equal.groupby("sampling")
-            for measure in ("loss", "violation")
-        }
-        key = verdict if test.pvalue < 0.05 else "unclear"
-        sentences.append(t(f"topology.{key}", name=name, size=size, **means))
+        sentence = t(
+            _topology_key(cascade["core_loss"], uniform["core_loss"]),
+            name=name,
+            size=size,
+            cascade_loss=cascade["core_loss"].mean(),
+            uniform_loss=uniform["core_loss"].mean(),
+            cascade_violation=cascade["core_violation"].mean(),
+            uniform_violation=uniform["core_violation"].mean(),
+        )
+        sentences.append(sentence)
     return sentences
 
 
-def _groups(every: pd.DataFrame) -> list[tuple[dict[str, Any], pd.DataFrame]]:
-    names = ["instance", "sampling", "ε", "β", "tie_break"]
-    groups = _worded(every).groupby([*names[:2], "epsilon", "beta", "tie_break"], sort=False)
-    return [(dict(zip(names, key, strict=True)), group) for key, group in groups]
-
-
-def _worded(draws: pd.DataFrame) -> pd.DataFrame:
-    words = {key: str(t(f"word.{key}")) for key in ("uniform", "cascade", "vertex", "central")}
-    return draws.replace({"sampling": words, "tie_break": words})
-
-
-def _basis(group: pd.DataFrame) -> str:
-    estimated = (group["violation_basis"] == "estimate").any()
-    return marked(t("sampled.by_estimate" if estimated else "sampled.by_count"), *statuses(group))
-
-
-def _measures(every: pd.DataFrame) -> Table:
-    rows = [
-        keys
-        | {
-            m: " / ".join(percent(group[m].agg(how), 2) for how in ("median", "max"))
-            for m in MEASURES
-        }
-        | {"violations": _basis(group)}
-        for keys, group in _groups(every)
-    ]
-    formats = _SETTING | dict.fromkeys(MEASURES, str)
-    return Table.of("mrr-measures", t("table.measures"), rows, formats)
-
-
-def _between(low: float, high: float, places: int) -> str:
-    return t("word.interval", low=percent(low, places), high=percent(high, places))
-
-
-def _theorem(every: pd.DataFrame) -> Table:
-    rows = []
-    for keys, group in _groups(every):
-        over = int((group["own_violation"] > keys["ε"]).sum())
-        low, high = binomtest(over, len(group)).proportion_ci()
-        rows.append(
-            keys
-            | {
-                "draws": len(group),
-                "mean_violated": group["own_violation"].mean(),
-                "above_epsilon": over / len(group),
-                "its_interval": _between(low, high, 1),
-                "consistent": t("word.yes" if low <= keys["β"] else "word.no"),
-                "violations": _basis(group),
-            }
-        )
-    formats = _SETTING | {"mean_violated": percents(2), "above_epsilon": percents(1)}
-    return Table.of("mrr-theorem", t("table.theorem"), rows, formats)
-
-
-def _each_draw(name: str, draws: pd.DataFrame) -> Table:
-    table = _worded(draws)[["draw", "sampling", "beta", "tie_break", "delta_mw", *MEASURES]]
-    table = table.rename(columns={"beta": "β", "delta_mw": "sampled_delta"})
-    if (draws["violation_basis"] == "estimate").any():
-        for column in MEASURES[:2]:
-            ends = zip(draws[f"{column}_low"], draws[f"{column}_high"], strict=True)
-            title = t("column.interval_of", measure=t(f"column.{column}"))
-            table[title] = [_between(low, high, 3) for low, high in ends]
-    formats = _SETTING | dict.fromkeys(MEASURES, percents(3))
-    caption = t("table.draws", basis=_basis(draws))
-    return Table.of(f"{name}-draws", caption, table, formats, folded=True)
+def _topology_key(cascade_loss: pd.Series, uniform_loss: pd.Series) -> str:
+    """Return the key of the sentence that a Mann-Whitney test of the losses supports."""
+    test = mannwhitneyu(cascade_loss, uniform_loss)
+    is_clear = test.pvalue < _CLEAR_P_VALUE
+    if not is_clear:
+        return "topology.unclear"
+    # The statistic counts the pairs of draws in which the cascade's loses more.
+    half_of_the_pairs = len(cascade_loss) * len(uniform_loss) / 2
+    return "topology.better" if test.statistic < half_of_the_pairs else "topology.worse"

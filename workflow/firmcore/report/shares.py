@@ -2,110 +2,146 @@
 
 import pandas as pd
 
-from firmcore.report import advice, share_figures
+from firmcore.report import advice
 from firmcore.report.blocks import Block, Fold, Note, Paragraph, Table, decimals
+from firmcore.report.charts import bars
 from firmcore.report.language import marked, t
-from firmcore.report.results import Results
+from firmcore.report.results import SAME_MW, Results
 
-_FOLD_ABOVE = 20  # rows
-_NAMED = 8
-SAME_MW = 0.05
+_MOST_OPEN_ROWS = 20  # a longer table is sorted by share, and may be folded
+_NAMED = 8  # members of a coalition
 
 
 def columns(results: Results, methods: list[str]) -> pd.DataFrame:
-    """A row for each player, with these methods' shares."""
+    """Return a row for each player, with its stand-alone value and these methods' shares."""
     players = results.players
-    table = pd.DataFrame({"player": players["name"], "alone": players["standalone_mw"]})
+    table = pd.DataFrame({"column.player": players["name"]})
+    table["column.alone"] = players["standalone_mw"]
     for method in methods:
         rule = results.label(method)
         table[f"{rule} (MW)"] = results.shares[method]
-        if "standard_error_mw" in (own := results.table(f"{method}/allocation.csv")):
-            table[t("column.standard_error", rule=rule)] = own["standard_error_mw"]
+        stored = results.table(f"{method}/allocation.csv")
+        if "standard_error_mw" in stored:
+            table[t("column.standard_error", rule=rule)] = stored["standard_error_mw"]
     if "ranges" in results.summaries:
-        ranges = results.table("ranges/allocation.csv")
-        for end in ("lowest", "highest"):
-            table[marked(t(f"column.{end}"), *results.marks("ranges"))] = ranges[f"{end}_mw"]
-        if not ranges["range_proved"].all():
-            words = {True: t("word.proved"), False: t("word.outer_bound")}
-            table["range"] = ranges["range_proved"].map(words)
+        table = table.join(_least_core_ranges(results))
+    return table
+
+
+def _least_core_ranges(results: Results) -> pd.DataFrame:
+    ranges = results.table("ranges/allocation.csv")
+    marks = results.marks("ranges")
+    table = pd.DataFrame(
+        {
+            marked(t("column.lowest"), *marks): ranges["lowest_mw"],
+            marked(t("column.highest"), *marks): ranges["highest_mw"],
+        }
+    )
+    if not ranges["range_proved"].all():
+        words = {True: t("word.proved"), False: t("word.outer_bound")}
+        table["column.range"] = ranges["range_proved"].map(words)
     return table
 
 
 def table(results: Results, folded: bool) -> Table:
-    """The search box reads these, and finds a player by any of its plants."""
-    data, grouped = columns(results, advice.ranked(results)), results.instance.players
-    plants = results.instance.system.plants
-    words = (plants["name"] + " " + plants["id"]).groupby(plants[grouped or "id"].astype(str))
-    found_by = results.players["name"] + " " + results.players["id"].map(words.agg(" ".join))
-    if len(data) > _FOLD_ABOVE:
-        data = data.sort_values(data.columns[min(2, data.shape[1] - 1)], ascending=False)
-        if not grouped:
-            data.insert(1, "river", results.groups["river"])
-    caption = t("table.shares_by" if grouped else "table.shares", name=results.name, by=grouped)
+    """Return every rule's shares, the rule to use first. This is what the search box reads."""
+    rules = advice.ranked(results)
+    data = columns(results, rules)
+    grouped_by = results.instance.players
+    is_long = len(data) > _MOST_OPEN_ROWS
+    if is_long:
+        order = f"{results.label(rules[0])} (MW)" if rules else "column.alone"
+        data = data.sort_values(order, ascending=False)
+    if is_long and not grouped_by:
+        data.insert(1, "column.river", results.groups["river"])
     return Table.of(
         f"{results.name}-shares",
-        caption,
+        t("table.shares_by" if grouped_by else "table.shares", name=results.name, by=grouped_by),
         data,
         dict.fromkeys(data.select_dtypes("number"), decimals(2)),
-        folded=folded and len(data) > _FOLD_ABOVE,
-        found_by=list(found_by[data.index]),
+        folded=folded and is_long,
+        found_by=list(_search_words(results)[data.index]),
     )
 
 
+def _search_words(results: Results) -> pd.Series:
+    """Return each player's name, followed by the names and ids of its plants."""
+    plants = results.instance.system.plants
+    player_ids = plants[results.instance.players or "id"].astype(str)
+    plant_words = (plants["name"] + " " + plants["id"]).groupby(player_ids).agg(" ".join)
+    return results.players["name"] + " " + results.players["id"].map(plant_words)
+
+
 def between_rules(results: Results) -> list[Block]:
-    """Who would gain and lose under each rule, against the one to use."""
-    if len(order := advice.ranked(results)) < 2:
+    """Return who would gain and lose under each rule, against the one to use."""
+    rules = advice.ranked(results)
+    if len(rules) < 2:
         return []
-    base, *others = order
+    base, *others = rules
     change_mw = results.shares[others].sub(results.shares[base], axis=0)
     change_mw = change_mw.set_axis(results.players["name"]).rename(columns=results.label)
-    moved_mw = change_mw.clip(lower=0).sum()
     if change_mw.abs().max(axis=None) < SAME_MW:
         return [Paragraph(t("rules.same"))]
-    most = change_mw[rule := change_mw.abs().sum().idxmax()]
-    values = {"rule": rule, "base": results.label(base), "name": results.name}
+    furthest = change_mw.abs().sum().idxmax()
+    moved_mw = change_mw[furthest].clip(lower=0).sum()
+    moves = t("rules.moves", base=results.label(base), rule=furthest, moved=moved_mw)
+    caption = t("figure.rules", base=results.label(base), name=results.name)
     return [
-        Paragraph(t("rules.moves", moved=moved_mw[rule], **values), *extremes(most)),
-        share_figures.largest_changes(change_mw, t("figure.rules", **values)),
+        Paragraph(moves, *extremes(change_mw[furthest])),
+        bars.largest_changes(change_mw, caption),
     ]
 
 
 def extremes(change_mw: pd.Series) -> list[str]:
-    """Sentences on the largest gain and the largest loss, where there are any."""
-    return [
-        t(key, player=change.idxmax(), change=change.max())
-        for key, change in {"rules.gains": change_mw, "rules.loses": -change_mw}.items()
-        if change.max() >= SAME_MW
-    ]
+    """Return sentences on the largest gain and the largest loss, where there are any."""
+    sentences: list[str] = []
+    if change_mw.max() >= SAME_MW:
+        sentences.append(t("rules.gains", player=change_mw.idxmax(), change=change_mw.max()))
+    if change_mw.min() <= -SAME_MW:
+        sentences.append(t("rules.loses", player=change_mw.idxmin(), change=-change_mw.min()))
+    return sentences
 
 
 def room(results: Results) -> Paragraph:
-    """How far the least core leaves a share open."""
+    """Return the finding on the share that the least core leaves most open."""
     if "ranges" not in results.summaries or results.summaries["ranges"].status != "optimal":
         return Paragraph()
     ends = results.table("ranges/allocation.csv")
-    if (width := ends["highest_mw"] - ends["lowest_mw"]).max() < 2 * SAME_MW:
+    width_mw = ends["highest_mw"] - ends["lowest_mw"]
+    if width_mw.max() < 2 * SAME_MW:
         return Paragraph()
-    player, low, high = ends.loc[width.idxmax(), ["name", "lowest_mw", "highest_mw"]]
+    player, low, high = ends.loc[width_mw.idxmax(), ["name", "lowest_mw", "highest_mw"]]
     return Paragraph(t("finding.room", name=results.name, player=player, low=low, high=high))
 
 
-def binding(results: Results) -> list[Block]:
-    if results.solution is None or results.solution.certificate is None:
-        return []
-    rows = results.solution.certificate.coalitions
-    figures_mw = results.table(f"{results.least_core}/coalitions.csv")
-    data = {
-        "coalition": [results.describe(row.members, _NAMED) for row in rows],
-        "players": [len(row.members) for row in rows],
-        "alone": figures_mw["value_mw"],
-        "receives": figures_mw["allocation_mw"],
-        "own_advantage": figures_mw["advantage_mw"],
-        "weight": figures_mw["weight"],
+def least_core(results: Results) -> list[Block]:
+    """Return the ranges within the least core, and the coalitions that limit its δ."""
+    ranges = bars.ranges(results) if "ranges" in results.summaries else None
+    return [ranges, _binding(results)]
+
+
+def _binding(results: Results) -> Fold | None:
+    """Return the coalitions whose weighted rows prove the upper bound on δ."""
+    solution = results.solution
+    if solution is None or solution.certificate is None:
+        return None
+    coalitions = solution.certificate.coalitions
+    stored = results.table(f"{results.least_core}/coalitions.csv")
+    members = {
+        "column.coalition": [results.describe(each.members, _NAMED) for each in coalitions],
+        "column.players": [len(each.members) for each in coalitions],
     }
-    status = results.solution.status
-    caption = t("table.binding") if status == "optimal" else marked(t("table.tightest"), status)
-    formats = dict.fromkeys(list(data)[2:], decimals(4))
+    numbers = {
+        "column.alone": stored["value_mw"],
+        "column.receives": stored["allocation_mw"],
+        "column.own_advantage": stored["advantage_mw"],
+        "column.weight": stored["weight"],
+    }
+    if solution.status == "optimal":
+        caption: str = t("table.binding")
+    else:
+        caption = marked(t("table.tightest"), solution.status)
+    formats = dict.fromkeys(numbers, decimals(4))
+    whole = Table.of(f"{results.name}-binding", caption, members | numbers, formats)
     note = Note(t("instance.members", name=results.name, method=results.least_core))
-    whole = Table.of(f"{results.name}-binding", caption, data, formats)
-    return [Fold(t("instance.binding"), [whole, note])]
+    return Fold(t("instance.binding"), [whole, note])

@@ -1,41 +1,63 @@
-"""The report's section on timings and convergence."""
+"""The section on timings and convergence."""
 
 import pandas as pd
 
 from firmcore.methods import METHODS
 from firmcore.methods.base import Kind
-from firmcore.report import figures
 from firmcore.report.blocks import Block, Figure, Fold, Paragraph, Table, decimals
+from firmcore.report.charts import times as charts
+from firmcore.report.draws import option_text
 from firmcore.report.language import marked, rough, t
-from firmcore.report.results import Results, delta_text
+from firmcore.report.results import Results, Solve, delta_text
 from firmcore.results.summary import Summary
 
+ORACLES = ("printed", "tight", "screen")  # with which the thesis's loops find a coalition
 _PLOTTED_REPEATS = 3
-_FEW_DRAWS, _SHORT_WAIT_S = 10, 60  # an exact solve within either leaves no reason to sample
-_ORACLES = ("printed", "tight", "screen")
+# An exact solve within either of these leaves no reason to sample.
+_FEW_DRAWS = 10
+_SHORT_WAIT_S = 60
+_THESIS_SAMPLES_FROM = 20  # players: it advises sampling only where it needed hours
+_SHORTEST_DRAW_S = 1e-3  # so that a ratio to it is finite
 
 
 def oracle(separation: str | None) -> str | None:
-    return t(f"word.{separation}") if separation in _ORACLES else None
+    """Return a loop's oracle in words. firmcore's own search is not one."""
+    return option_text(separation) if separation in ORACLES else None
 
 
 def variant_label(method: str, separation: str | None, cuts: int | str, tie_break: str) -> str:
-    words = [method, oracle(separation), t("word.cuts", count=cuts) if cuts != "worst" else None]
-    words.append(t(f"word.{tie_break}") if tie_break != "vertex" else None)
+    """Return a method's name, followed by those of its options that are not the usual ones."""
+    words = [
+        method,
+        oracle(separation),
+        None if cuts == "worst" else t("word.cuts", count=cuts),
+        None if tie_break == "vertex" else option_text(tie_break),
+    ]
     return ", ".join(filter(None, words))
 
 
+def _variant(solve: Solve) -> str:
+    summary = solve.summary
+    return variant_label(solve.method, summary.separation, summary.cuts, summary.tie_break)
+
+
 def _marks(summary: Summary) -> list[str]:
-    """A rule's gap is only its audit's, whose time is counted apart."""
-    audit_alone = METHODS[summary.method].kind is Kind.RULE and not summary.estimate
-    status = "" if audit_alone or summary.status == "optimal" else summary.status
-    return list(filter(None, [status, "resumed" * bool(summary.resumed_rows)]))
+    """Return what keeps a run's time from being that of one whole, proved solve."""
+    marks: list[str] = []
+    # A rule's status is that of its audit, whose time is counted apart.
+    is_audits_status = METHODS[summary.method].kind is Kind.RULE and not summary.estimate
+    if summary.status != "optimal" and not is_audits_status:
+        marks.append(summary.status)
+    if summary.resumed_rows:
+        marks.append("resumed")
+    return marks
 
 
-def _run_label(method: str, summary: Summary) -> str:
-    label = variant_label(method, summary.separation, summary.cuts, summary.tie_break)
-    repeat = t("word.repeat", label=label, repeat=summary.repeat) if summary.repeat else label
-    return marked(repeat, *_marks(summary))
+def _solve_label(solve: Solve) -> str:
+    label = _variant(solve)
+    if solve.summary.repeat:
+        label = t("word.repeat", label=label, repeat=solve.summary.repeat)
+    return marked(label, *_marks(solve.summary))
 
 
 def _times(study: list[Results]) -> pd.DataFrame:
@@ -44,10 +66,10 @@ def _times(study: list[Results]) -> pd.DataFrame:
     for results in study:
         grouped = bool(results.instance.players)
         size = results.name, len(results.players), results.about["months"], grouped
-        for method, _, run in results.runs:
-            series = variant_label(method, run.separation, run.cuts, run.tie_break)
-            coloured = METHODS[method].kind is Kind.LEAST_CORE and run.cuts == "worst"
-            rows.append((*size, series, coloured, run.cpu_seconds, _marks(run)))
+        for solve in results.solves:
+            run = solve.summary
+            coloured = METHODS[solve.method].kind is Kind.LEAST_CORE and run.cuts == "worst"
+            rows.append((*size, _variant(solve), coloured, run.cpu_seconds, _marks(run)))
         if results.draws is not None:
             rows.append((*size, t("speed.one_draw"), True, results.draws["cpu_seconds"].mean(), []))
     keys = ["instance", "players", "months", "grouped", "series", "coloured"]
@@ -58,43 +80,48 @@ def _times(study: list[Results]) -> pd.DataFrame:
 
 
 def figure(study: list[Results]) -> Figure | None:
+    """Return the chart of time against size, if the instances differ in size."""
     times = _times(study)
-    return figures.time_against_size(times) if times["players"].nunique() > 1 else None
+    return charts.time_against_size(times) if times["players"].nunique() > 1 else None
 
 
 def against_draws(study: list[Results]) -> Paragraph:
-    """What the exact solution costs, counted in MRR's draws."""
-    sampled = [(r, r.summaries["exact"], r.draws) for r in study if r.draws is not None]
-    largest, exact, draws = max(sampled, key=lambda each: len(each[0].players))
-    draw_s = draws["cpu_seconds"].mean()
+    """Return what the exact solution costs, counted in MRR's draws, in the largest instance."""
+    sampled = {results: results.draws for results in study if results.draws is not None}
+    largest = max(sampled, key=lambda results: len(results.players))
+    exact = largest.summaries["exact"]
+    draw_s = sampled[largest]["cpu_seconds"].mean()
     values = {"name": largest.name, "exact": exact.cpu_seconds, "draw": draw_s}
-    if exact.status != "optimal" or exact.resumed_rows:
+    if _marks(exact):
         return Paragraph(t("speed.unproved", marks=marked("exact", *_marks(exact)), **values))
-    ratio = exact.cpu_seconds / max(draw_s, 1e-3)
-    cheap = ratio <= _FEW_DRAWS or exact.cpu_seconds <= _SHORT_WAIT_S
-    # The thesis advises sampling only beyond the sizes that it could solve in hours.
-    key = "costly" if not cheap else "overturns" if len(largest.players) >= 20 else "cheap"
-    lead = t("speed.lead_cheap" if cheap else "speed.lead_costly")
-    return Paragraph(lead, t("speed.ratio", ratio=ratio, **values), t(f"speed.{key}"))
+    ratio = exact.cpu_seconds / max(draw_s, _SHORTEST_DRAW_S)
+    costs = t("speed.ratio", ratio=ratio, **values)
+    if ratio > _FEW_DRAWS and exact.cpu_seconds > _SHORT_WAIT_S:
+        return Paragraph(t("speed.lead_costly"), costs, t("speed.costly"))
+    overturns = len(largest.players) >= _THESIS_SAMPLES_FROM
+    conclusion = t("speed.overturns" if overturns else "speed.cheap")
+    return Paragraph(t("speed.lead_cheap"), costs, conclusion)
 
 
 def section(study: list[Results], with_figure: bool) -> list[Block]:
-    if not any(results.runs for results in study):
+    """Return the time of every solve, and how each search converged."""
+    solves = [solve for results in study for solve in results.solves]
+    if not solves:
         return []
     times = _times(study)
     times["text"] = [
         marked(rough(seconds), *marks) if marks else seconds
         for seconds, marks in zip(times["cpu_s"], times["marks"], strict=True)
     ]
-    titles = {results.name: f"{results.name} (s)" for results in study if results.runs}
+    titles = {results.name: f"{results.name} (s)" for results in study if results.solves}
     grid = times.pivot(index="series", columns="instance", values="text")
     grid = grid.loc[times["series"].unique(), list(titles)].rename(columns=titles)
     formats = dict.fromkeys(grid, rough)
-    looped = any(run.separation in _ORACLES for r in study for _, _, run in r.runs)
+    has_loops = any(solve.summary.separation in ORACLES for solve in solves)
     plots = list(filter(None, map(_convergence, study)))
     return [
         Paragraph(t("speed.cpu")),
-        Paragraph(t("speed.methods"), t("speed.oracles")) if looped else None,
+        Paragraph(t("speed.methods"), t("speed.oracles")) if has_loops else None,
         figure(study) if with_figure else None,
         Table.of("cpu-times", t("table.cpu_times"), grid.reset_index(names="method"), formats),
         _every_solve(study),
@@ -103,31 +130,38 @@ def section(study: list[Results], with_figure: bool) -> list[Block]:
 
 
 def _every_solve(study: list[Results]) -> Table:
-    rows = [
-        {
-            "instance": results.name,
-            "method": _run_label(method, run),
-            "delta": delta_text(run) if run.certificate else None,
-            "rounds": run.rounds or None,
-            "rows": run.rows or None,
-            "cpu_s": run.cpu_seconds,
-            "wall_s": run.seconds,
-            "audit_s": run.audit_seconds,
-        }
-        for results in study
-        for method, _, run in results.runs
-    ]
-    formats = dict.fromkeys(["cpu_s", "wall_s", "audit_s"], decimals(2))
-    formats |= {"delta": str, "rounds": decimals(0), "rows": decimals(0)}
+    rows = [_solve_row(results, solve) for results in study for solve in results.solves]
+    formats = {
+        "column.delta": str,
+        "column.rounds": decimals(0),
+        "column.rows": decimals(0),
+        "column.cpu_s": decimals(2),
+        "column.wall_s": decimals(2),
+        "column.audit_s": decimals(2),
+    }
     return Table.of("timings", t("table.timings"), rows, formats, folded=True)
 
 
-def _convergence(results: Results) -> Figure | None:
-    rounds = {
-        _run_label(method, run): results.table(f"{folder}/rounds.csv")
-        for method, folder, run in results.runs
-        if METHODS[method].kind is Kind.LEAST_CORE
-        and run.rounds > 1
-        and (run.repeat or 0) <= _PLOTTED_REPEATS
+def _solve_row(results: Results, solve: Solve) -> dict[str, object]:
+    summary = solve.summary
+    return {
+        "column.instance": results.name,
+        "column.method": _solve_label(solve),
+        "column.delta": delta_text(summary) if summary.certificate else None,
+        "column.rounds": summary.rounds or None,
+        "column.rows": summary.rows or None,
+        "column.cpu_s": summary.cpu_seconds,
+        "column.wall_s": summary.seconds,
+        "column.audit_s": summary.audit_seconds,
     }
-    return figures.convergence(results.name, rounds) if rounds else None
+
+
+def _convergence(results: Results) -> Figure | None:
+    """Return the chart of an instance's searches for δ that took several rounds."""
+    rounds = {}
+    for solve in results.solves:
+        finds_delta = METHODS[solve.method].kind is Kind.LEAST_CORE
+        repeat = solve.summary.repeat or 0
+        if finds_delta and solve.summary.rounds > 1 and repeat <= _PLOTTED_REPEATS:
+            rounds[_solve_label(solve)] = results.table(f"{solve.folder}/rounds.csv")
+    return charts.convergence(results.name, rounds) if rounds else None

@@ -5,100 +5,137 @@ from pathlib import Path
 
 import pandas as pd
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
 from openpyxl.styles import Alignment, Font
 
 from firmcore.report import advice, instance, shares
 from firmcore.report.blocks import title
 from firmcore.report.compare import Pair
-from firmcore.report.language import t
+from firmcore.report.language import mark_text, t, yes_or_no
 from firmcore.report.results import Results
 from firmcore.runtime.files import write_bytes
 from firmcore.study.compare import is_unique
 
-_FORMATS = {"gain": "0.0%"} | dict.fromkeys(
-    ["delta_lower", "delta_upper", "advantage_lower", "advantage_found"], "#,##0.0000"
-)
-_SHEET_NAME, _WIDEST = 31, 40  # characters
+_FOUR_DECIMALS = "#,##0.0000"
+_FORMATS = {
+    "column.gain": "0.0%",
+    "column.delta_lower": _FOUR_DECIMALS,
+    "column.delta_upper": _FOUR_DECIMALS,
+    "column.advantage_lower": _FOUR_DECIMALS,
+    "column.advantage_found": _FOUR_DECIMALS,
+}
+_LONGEST_SHEET_NAME = 31  # characters, which is Excel's limit
+_NARROWEST_COLUMN = 16  # characters
+_WIDEST_COLUMN = 40
 
 
 def write_workbook(path: Path, study: list[Results], pairs: list[Pair]) -> None:
-    sheets = {
+    """Write the workbook in the current language."""
+    book = Workbook()
+    book.remove(book.active)
+    for name, table in _sheets(study, pairs).items():
+        _add_sheet(book, name[:_LONGEST_SHEET_NAME], table)
+    content = io.BytesIO()
+    book.save(content)
+    write_bytes(path, content.getvalue())
+
+
+def _sheets(study: list[Results], pairs: list[Pair]) -> dict[str, pd.DataFrame]:
+    """Return each sheet's table, by its name."""
+    audits = [_audit(results, method) for results in study for method in results.summaries]
+    sheets: dict[str, pd.DataFrame] = {
         t("sheet.overview"): pd.DataFrame(map(_overview, study)),
-        t("sheet.audits"): pd.DataFrame(_audit(r, m) for r in study for m in r.summaries),
+        t("sheet.audits"): pd.DataFrame(audits),
     }
     if pairs:
         sheets[t("sheet.comparisons")] = pd.concat(map(_changes, pairs))
     # The number keeps apart names that Excel's limit would make alike.
-    for k, results in enumerate(study, 1):
-        order = list(dict.fromkeys([*advice.ranked(results), *results.summaries]))
-        table = shares.columns(results, order)
-        table.insert(0, "id", results.players["id"])
-        for kind in [kind for kind in results.groups if kind != "player"][::-1]:
-            table.insert(2, kind, results.groups[kind])
-        sheets[t("sheet.instance", number=k, name=results.name)] = table
-    book = Workbook()
-    book.remove(book.active)
-    for name, table in sheets.items():
-        _add_sheet(book, name[:_SHEET_NAME], table)
-    book.save(content := io.BytesIO())
-    write_bytes(path, content.getvalue())
-
-
-def _yes(fact: bool) -> str:
-    return t("word.yes" if fact else "word.no")
+    for number, results in enumerate(study, 1):
+        sheets[t("sheet.instance", number=number, name=results.name)] = _shares(results)
+    return sheets
 
 
 def _overview(results: Results) -> dict[str, object]:
     row = instance.overview_row(results)
-    if solution := results.solution:
-        row["delta_lower"], row["delta_upper"] = solution.delta_interval_mw
-        row["status"] = t(f"mark.{solution.status}")
+    if results.solution:
+        row["column.delta_lower"], row["column.delta_upper"] = results.solution.delta_interval_mw
+        row["column.status"] = mark_text(results.solution.status)
     return row
 
 
 def _audit(results: Results, method: str) -> dict[str, object]:
     summary = results.summaries[method]
     return {
-        "instance": results.name,
-        "method": method,
-        "rule": results.label(method),
-        "verdict": t(f"verdict.{advice.verdict(results, method)}"),
-        "status": t(f"mark.{summary.status}"),
-        "estimate": _yes(summary.estimate),
-        "unique": _yes(is_unique(summary)),
-        "advantage_lower": summary.delta_lower_mw,
-        "advantage_found": summary.worst_advantage_mw,
-        "excess": summary.excess_mw,
-        "cpu_s": summary.cpu_seconds,
-        "worst_coalition": results.describe(summary.worst_coalition),
+        "column.instance": results.name,
+        "column.method": method,
+        "column.rule": results.label(method),
+        "column.verdict": advice.verdict_text(results, method),
+        "column.status": mark_text(summary.status),
+        "column.estimate": yes_or_no(summary.estimate),
+        "column.unique": yes_or_no(is_unique(summary)),
+        "column.advantage_lower": summary.delta_lower_mw,
+        "column.advantage_found": summary.worst_advantage_mw,
+        "column.excess": summary.excess_mw,
+        "column.cpu_s": summary.cpu_seconds,
+        "column.worst_coalition": results.describe(summary.worst_coalition),
     }
 
 
 def _changes(pair: Pair) -> pd.DataFrame:
-    names = {"before": "instance_before", "after": "instance_after", "name": "player"}
-    names |= {"before_mw": "before", "after_mw": "after", "change_mw": "change"}
-    table = pair.rows.rename(columns=names)
-    for column in ("before_status", "after_status"):
-        table[column] = table[column].map(lambda status: t(f"mark.{status}"))
-    return table.assign(estimate=table["estimate"].map(_yes), unique=table["unique"].map(_yes))
+    rows = pair.rows
+    return pd.DataFrame(
+        {
+            "column.instance_before": rows["before"],
+            "column.instance_after": rows["after"],
+            "column.method": rows["method"],
+            "column.id": rows["id"],
+            "column.player": rows["name"],
+            "column.before": rows["before_mw"],
+            "column.after": rows["after_mw"],
+            "column.change": rows["change_mw"],
+            "column.before_status": rows["before_status"].map(mark_text),
+            "column.after_status": rows["after_status"].map(mark_text),
+            "column.estimate": rows["estimate"].map(yes_or_no),
+            "column.unique": rows["unique"].map(yes_or_no),
+        }
+    )
+
+
+def _shares(results: Results) -> pd.DataFrame:
+    """Return every player's share under every method, the one to use first."""
+    methods = list(dict.fromkeys([*advice.ranked(results), *results.summaries]))
+    table = shares.columns(results, methods)
+    if "owner" in results.groups:
+        table.insert(1, "column.owner", results.groups["owner"])
+    if "river" in results.groups:
+        table.insert(1, "column.river", results.groups["river"])
+    table.insert(0, "column.id", results.players["id"])
+    return table
 
 
 def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
     sheet = book.create_sheet(name)
     for across, column in enumerate(table, 1):
-        values = [title(column), *table[column].tolist()]
-        for down, value in enumerate(values, 1):
-            cell = sheet.cell(down, across)
-            if isinstance(value, str):
-                cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", value)
-                cell.data_type, cell.number_format = "s", "@"  # never a formula, even if edited
-            elif pd.notna(value):
-                cell.value = value
-                usual = "#,##0.00" if isinstance(value, float) else "0"
-                cell.number_format = _FORMATS.get(column, usual)
         head = sheet.cell(1, across)
-        head.font, head.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
-        longest = max((len(value) for value in values[1:] if isinstance(value, str)), default=0)
-        sheet.column_dimensions[head.column_letter].width = min(max(longest + 2, 16), _WIDEST)
-    sheet.freeze_panes, sheet.auto_filter.ref = "A2", sheet.dimensions
+        _fill(head, title(column))
+        head.font = Font(bold=True)
+        head.alignment = Alignment(wrap_text=True, vertical="top")
+        values = table[column].tolist()
+        for down, value in enumerate(values, 2):
+            _fill(sheet.cell(down, across), value, _FORMATS.get(column))
+        longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+        width = min(max(longest + 2, _NARROWEST_COLUMN), _WIDEST_COLUMN)
+        sheet.column_dimensions[head.column_letter].width = width
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = sheet.dimensions
+
+
+def _fill(cell: Cell, value: object, number_format: str | None = None) -> None:
+    """Put a text or a number in a cell. Text is never a formula, even once edited."""
+    if isinstance(value, str):
+        cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", value)
+        cell.data_type = "s"
+        cell.number_format = "@"
+    elif pd.notna(value):
+        cell.value = value
+        cell.number_format = number_format or ("#,##0.00" if isinstance(value, float) else "0")
