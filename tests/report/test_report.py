@@ -14,11 +14,11 @@ from pytest import approx
 from browser import in_browser, needs_chromium
 from firmcore.api import load_game
 from firmcore.errors import InputError
-from firmcore.report import advice, checks, findings
-from firmcore.report.instance import ends_at_floor
+from firmcore.report import advice, audit, checks, findings
 from firmcore.report.language import catalogue
 from firmcore.report.page import write_report
 from firmcore.report.results import Results, delta_text
+from firmcore.report.window import ends_at_floor
 from firmcore.runtime.files import read_csv, write_json
 from firmcore.study.config import read_config
 from running import ROOT, instance, planned, read_json, snakemake, write_config
@@ -209,7 +209,7 @@ def test_the_allocation_to_use(study, tmp_path, methods, use, why):
 def test_verdicts_give_sizes(study, tmp_path):
     rules = {"marginal": short_by(0.4), "shapley": short_by(30), "river_nucleolus": OPEN}
     rules["last_addition"] = short_by(0.4, 50, status="time_limit")
-    nearly, unstable, unsettled = advice.stability(rewritten(study, tmp_path, **rules))
+    nearly, unstable, unsettled = audit.stability(rewritten(study, tmp_path, **rules))
     assert re.fullmatch("Nearly stable.*: Marginal by 0.40 MW.", nearly)
     assert unstable.endswith("Shapley by 30.00 MW and Last addition by 0.40 to 50.00 MW.")
     assert re.fullmatch("Not settled.*: River nucleolus by 0.00 to 0.50 MW.", unsettled)
@@ -220,7 +220,7 @@ def test_a_gap_is_neither_optimal_nor_a_time_limit(study, tmp_path):
     nucleolus = GAP | {"solution": "nucleolus"}
     results = rewritten(study, tmp_path, exact=GAP, central=GAP | central, nucleolus=nucleolus)
     assert delta_text(results.solution) == "0.0000 to 0.2500 (within gap)"
-    text = repr([findings.section([results], [], []), advice.caveats(results)])
+    text = repr([findings.section([results], [], []), audit.caveats(results)])
     assert not re.search("optimal|time limit|out of time|It is unique|No sharing gives", text)
     for phrase in ("interval of 0.0000 to 0.2500", "proved lower bound", "is not unique", "12.0"):
         assert phrase in text

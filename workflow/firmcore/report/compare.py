@@ -153,7 +153,7 @@ def _changes(pair: Pair) -> list[Block]:
 
 def _groups(pair: Pair) -> dict[str, pd.Series]:
     """Return the rivers and owners by id, where both instances have them. The later names win."""
-    groups = {}
+    groups: dict[str, pd.Series] = {}
     for kind in ("river", "owner"):
         if kind in pair.before.groups and kind in pair.after.groups:
             before = _by_id(pair.before, pair.before.groups[kind])
