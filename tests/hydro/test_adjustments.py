@@ -75,7 +75,7 @@ def test_modif_changes_storage_and_machines_only_when_asked(tmp_path):
         (["VOLCOTA 5.5D+02 0 0 0 0"], 0.45, 135, 1000),
         (["CFUGA 1 2030 400", "CFUGA 1 2031 510", "CFUGA 10 2031 550"], 0.72, 216, 1000),
         (["CFUGA 7 2030 520", "CFUGA 1 POS 0"], 0.81, 243, 1000),
-        (["CMONT 7 2029 550", "VMAXT 12 2030 50 '%'"], 0.45, 135, 1000),
+        (["CMONT 7 2029 550", "VMAXT 12 2030 50 '%'"], 0.675, 202.5, 1000),
         (["VAZMINT 1 PRE 330", "* VOLMIN 900 'h'", "TURBMAXT 1 2030 1"], 0.9, 270, 1000),
     ],
 )

@@ -6,7 +6,7 @@ from pytest import approx
 
 from firmcore.api import allocate, load_game
 from firmcore.config.adjustments import ADJUSTMENTS
-from firmcore.hydro.operation import schedule
+from firmcore.hydro.schedule import schedule
 from firmcore.paths import RESOURCES
 from firmcore.tables.newave.deck_files import DeckFile
 from firmcore.tables.newave.hidr import read_hidr
@@ -77,7 +77,7 @@ def test_with_newaves_registry_and_month_no_productivity_is_off():
             for change in modif.applied(code)
             if change.keyword not in ("CFUGA", "CMONT") or change.words[0] == "5"
         ]
-        plant = modified(registry[code], in_may, [], modif.last_year)
+        plant = modified(registry[code], in_may, [], 2025)
         assert plant.productivity == approx(printed, abs=1e-4), plant.name
 
 

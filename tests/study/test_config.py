@@ -49,7 +49,7 @@ def first_fault(*instances, **keys):
         ({"methods": ["full_lp"], "plants": 20}, "limited to 15 players"),
         ({"methods": ["proposed"]}, "set the key `proposed`"),
         ({"plant_table": "resources/plant.csv"}, "no such file"),
-        ({"deck": "d", "plant_table": "p"}, "a deck replaces the two tables"),
+        ({"deck": "d", "plant_table": "p"}, "a deck replaces the plant table"),
         ({"plants": 4, "months": 1, "initial_storage": 0, "final_storage": 1}, "in 1952-01"),
     ],
 )

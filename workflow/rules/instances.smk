@@ -17,7 +17,7 @@ rule instance:
         mem_mb=4000,
         runtime=60,
     params:
-        code=code("hydro"),
+        code=code("game"),
         settings=data_settings,
         checksums=checksums(tables),
         fault=instance_fault,

@@ -57,7 +57,7 @@ rule shipped_tables:
         mem_mb=500,
         runtime=5,
     params:
-        code=code("tables"),
+        code=code("game"),
     script:
         "../../scripts/shipped_tables.py"
 

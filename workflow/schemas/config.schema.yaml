@@ -101,8 +101,8 @@ $defs:
         - {type: integer}
         - {type: 'null'}
         default: null
-        default_text: the study's
-        description: See [tables](tables.md)
+        default_text: the study's, or the deck's
+        description: See [tables](tables.md). With `deck`, it replaces the deck's flows
         title: Inflow Table
       deck:
         anyOf:
@@ -110,7 +110,7 @@ $defs:
         - {type: integer}
         - {type: 'null'}
         default: null
-        description: A NEWAVE deck, as a folder or a zip file, in place of the two tables
+        description: A [NEWAVE deck](decks.md), as a folder or a zip file, in place of the tables
         title: Deck
       loss_table:
         anyOf:
@@ -279,6 +279,7 @@ $defs:
     title: ShapleyOptions
     type: object
 additionalProperties: false
+description: 'A study: the keys at the top of the config.'
 properties:
   solver:
     default: cbc

@@ -59,7 +59,7 @@ def test_a_truncated_file_is_named(name, keep, tmp_path):
 
 def test_a_plant_listed_twice_is_named(tmp_path):
     with pytest.raises(InputError, match=r"confhd\.dat, row 5: plant 2 is also in row 4"):
-        read_deck(saved(tmp_path, deck_files([UPPER, LOWER, LOWER])))
+        game_of(saved(tmp_path, deck_files([UPPER, LOWER, LOWER])))
 
 
 def test_a_missing_file_is_named(tmp_path):

@@ -8,7 +8,7 @@ import pandas as pd
 Adjustment = Literal["installed_power", "modif", "outages", "evaporation", "withdrawals"]
 ADJUSTMENTS: tuple[Adjustment, ...] = get_args(Adjustment)  # in the order of the report
 
-# A number in the second column replaces that of the first under `modif`.
+# Under `modif`, a number in the column modif_x replaces that in the column x.
 MODIFIED = {
     column: f"modif_{column}"
     for column in (
@@ -30,12 +30,17 @@ LOSS_COLUMNS = {"evaporation": "evaporation_m3s", "withdrawals": "withdrawal_m3s
 
 
 def present(plants: pd.DataFrame, losses: pd.DataFrame) -> list[str]:
-    """The adjustments for which these tables have data."""
+    """Return the adjustments for which these tables have data.
+
+    A column is enough: the readers leave out one that is blank throughout.
+    """
     there = {name for name, columns in PLANT_COLUMNS.items() if set(columns) & set(plants)}
     there |= {name for name, column in LOSS_COLUMNS.items() if column in losses}
-    there |= {"modif" for column in MODIFIED_LOSSES.values() if column in losses}
+    if set(MODIFIED_LOSSES.values()) & set(losses):
+        there.add("modif")
     return [name for name in ADJUSTMENTS if name in there]
 
 
 def plant_columns(adjustments: Collection[str]) -> list[str]:
+    """Return the columns of the plant table that these adjustments read."""
     return [column for name in adjustments for column in PLANT_COLUMNS.get(name, [])]

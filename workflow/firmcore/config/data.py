@@ -12,7 +12,8 @@ from firmcore.errors import suggestion
 from firmcore.months import label, parse_month
 from firmcore.paths import RESOURCES
 
-PLANT_TABLE, INFLOW_TABLE = str(RESOURCES / "plants.csv"), str(RESOURCES / "inflows.csv")
+PLANT_TABLE = str(RESOURCES / "plants.csv")
+INFLOW_TABLE = str(RESOURCES / "inflows.csv")
 _Plants = Annotated[
     Literal["all"] | Annotated[int, Field(ge=1)] | Annotated[list[str | int], Field(min_length=1)],
     MustBe("all, a count of the table's first rows, or a list of ids or names"),
@@ -22,24 +23,29 @@ _Table = Annotated[
 ]
 
 
-def _known(given: object) -> object:
-    for name in given if isinstance(given, list) else []:
+def _known_adjustments(given: object) -> object:
+    """Return one adjustment's name as a list, and refuse a list that has an unknown name."""
+    if not isinstance(given, list):
+        return [given] if given in ADJUSTMENTS else given
+    for name in given:
         if name not in ADJUSTMENTS:
             raise ValueError(
                 f"'{name}' is not allowed.{suggestion(name, ADJUSTMENTS)} Write all, with no "
                 f"brackets, or list some of {', '.join(ADJUSTMENTS)}."
             )
-    return [given] if given in ADJUSTMENTS else given
+    return given
 
 
 _Adjustments = Annotated[
     Literal["all"] | list[Adjustment] | None,
-    BeforeValidator(_known),
+    BeforeValidator(_known_adjustments),
     MustBe("all, or a list such as [installed_power, outages], or [] for none"),
 ]
 
 
 class DataSettings(Keys):
+    """The plants, the months and the adjustments of an instance."""
+
     plants: _Plants = key(
         "all",
         "`all`, a count of the table's first rows, or a list of ids or names. "
@@ -65,9 +71,13 @@ class DataSettings(Keys):
         None, "A column of the plant table. Each of its values is one player"
     )
     plant_table: _Table = key(None, "See [tables](tables.md)", "the study's")
-    inflow_table: _Table = key(None, "See [tables](tables.md)", "the study's")
+    inflow_table: _Table = key(
+        None,
+        "See [tables](tables.md). With `deck`, it replaces the deck's flows",
+        "the study's, or the deck's",
+    )
     deck: Annotated[Text | None, MustBe("the path of a folder or a zip file")] = key(
-        None, "A NEWAVE deck, as a folder or a zip file, in place of the two tables"
+        None, "A [NEWAVE deck](decks.md), as a folder or a zip file, in place of the tables"
     )
     loss_table: _Table = key(
         None, "[Losses](tables.md#loss-table) by plant and calendar month. It replaces a deck's"
@@ -80,10 +90,9 @@ class DataSettings(Keys):
     )
 
     @model_validator(mode="after")
-    def _complete(self) -> Self:
-        for table in ("plant_table", "inflow_table"):
-            if self.deck and getattr(self, table) is not None:
-                raise ValueError(f"a deck replaces the two tables. Delete `deck` or `{table}`.")
+    def _check_and_complete(self) -> Self:
+        if self.deck and self.plant_table is not None:
+            raise ValueError("a deck replaces the plant table. Delete `deck` or `plant_table`.")
         self._check_window()
         self._fill_in_storage()
         return self
@@ -121,7 +130,15 @@ class DataSettings(Keys):
         return self.start in ("record", "critical")
 
     @property
+    def listed(self) -> tuple[str, ...]:
+        """The adjustments that are asked for by name, and so must have data."""
+        if not isinstance(self.adjustments, list):
+            return ()
+        return tuple(name for name in ADJUSTMENTS if name in self.adjustments)
+
+    @property
     def wanted(self) -> tuple[str, ...]:
         """The adjustments to apply, where there are data for them."""
-        listed = ["installed_power"] if self.adjustments is None else self.adjustments
-        return tuple(name for name in ADJUSTMENTS if listed == "all" or name in listed)
+        if self.adjustments is None:
+            return ("installed_power",)
+        return ADJUSTMENTS if self.adjustments == "all" else self.listed

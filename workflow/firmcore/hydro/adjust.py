@@ -12,30 +12,29 @@ from firmcore.hydro.system import HydroSystem
 
 
 def adjusted(system: HydroSystem, losses: pd.DataFrame, names: Collection[str]) -> HydroSystem:
-    """The columns that are applied leave the plant table, so that none can be applied twice."""
+    """Return the system with the named adjustments, given its loss table.
+
+    The columns that are applied leave the plant table, so that none can be applied twice.
+    """
     plants = system.plants.copy()
     if "modif" in names:
-        plants, losses = _modified(plants, MODIFIED), _modified(losses, MODIFIED_LOSSES)
+        plants = _modified(plants, MODIFIED)
+        losses = _modified(losses, MODIFIED_LOSSES)
     if "installed_power" in names:
         productivity = plants["productivity_mw_per_m3s"]
         full_power_m3s = plants.pop("installed_mw") / productivity.where(productivity > 0)
         plants["max_turbine_m3s"] = np.fmin(plants["max_turbine_m3s"], full_power_m3s)
     if "outages" in names:
         plants["max_turbine_m3s"] = plants["max_turbine_m3s"] * plants.pop("availability").fillna(1)
-    for _, plant in plants[plants["min_turbine_m3s"] > plants["max_turbine_m3s"]].iterrows():
-        raise InputError(
-            f"adjustments: they leave {plant['name']} (id {plant['id']}) a turbine limit of "
-            f"{plant['max_turbine_m3s']:g} m³/s, below its min_turbine_m3s. Lower that minimum."
-        )
-    if not (lost := [column for name, column in LOSS_COLUMNS.items() if name in names]):
+    _check_turbine_limits(plants)
+    loss_columns = [column for name, column in LOSS_COLUMNS.items() if name in names]
+    if not loss_columns:
         return replace(system, plants=plants)
-    own = losses.set_index(["id", "month"])[lost].astype(float).sum(axis=1).unstack()
-    own = own.reindex(index=plants["id"], columns=range(1, 13)).fillna(0)
-    above = pd.DataFrame(system.receives @ own.to_numpy(float), own.index, own.columns)
-    return replace(system, plants=plants, losses=above)
+    return replace(system, plants=plants, losses=_losses_above(system, losses, loss_columns))
 
 
 def _modified(table: pd.DataFrame, replacements: dict[str, str]) -> pd.DataFrame:
+    """Return the table with each replacement's numbers moved into the column that it replaces."""
     table = table.copy()
     for column, replacement in replacements.items():
         if replacement in table:
@@ -43,3 +42,20 @@ def _modified(table: pd.DataFrame, replacements: dict[str, str]) -> pd.DataFrame
             if column in table:
                 table[column] = table[column].where(new.isna(), new)
     return table
+
+
+def _check_turbine_limits(plants: pd.DataFrame) -> None:
+    crossed = plants[plants["min_turbine_m3s"] > plants["max_turbine_m3s"]]
+    if len(crossed):
+        plant = crossed.iloc[0]
+        raise InputError(
+            f"adjustments: they leave {plant['name']} (id {plant['id']}) a turbine limit of "
+            f"{plant['max_turbine_m3s']:g} m³/s, below its min_turbine_m3s. Lower that minimum."
+        )
+
+
+def _losses_above(system: HydroSystem, losses: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """Return the m³/s lost at and above each plant, by calendar month, summed over `columns`."""
+    own = losses.set_index(["id", "month"])[columns].astype(float).sum(axis=1).unstack()
+    own = own.reindex(index=system.plants["id"], columns=range(1, 13)).fillna(0)
+    return pd.DataFrame(system.receives @ own.to_numpy(float), own.index, own.columns)

@@ -13,32 +13,35 @@ from firmcore.config.adjustments import ADJUSTMENTS, LOSS_COLUMNS, plant_columns
 from firmcore.config.data import DataSettings
 from firmcore.errors import InputError
 from firmcore.hydro.adjust import adjusted
-from firmcore.hydro.operation import check_limits, critical_period, schedule, system_table
+from firmcore.hydro.feasibility import check_limits
+from firmcore.hydro.oddities import log_warnings, oddities
+from firmcore.hydro.operation import system_table
+from firmcore.hydro.prices import critical_period
+from firmcore.hydro.schedule import schedule
 from firmcore.hydro.system import HydroSystem
 from firmcore.runtime.files import read_csv, read_json, sha256, unquoted, write_csv, write_json
 from firmcore.tables.losses import KEYS, losses_of, no_losses
 from firmcore.tables.plants import LABELS, NUMBERS
-from firmcore.tables.source import (
-    chosen_adjustments,
-    chosen_rows,
-    input_paths,
-    players_column,
-    read_source,
-)
+from firmcore.tables.record import Notes, Record
+from firmcore.tables.selection import check_faults, check_stations, chosen_rows, players_column
+from firmcore.tables.source import chosen_adjustments, input_paths, read_source
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Instance:
+    """A system as its tables give it, with the adjustments to make and the column of players."""
+
     unadjusted: HydroSystem
-    players: str | None
+    players: str | None  # None where each plant is a player
     record: pd.DataFrame | None = None  # operation over the whole record, if it was searched
     losses: pd.DataFrame = field(default_factory=no_losses)
     adjustments: Sequence[str] = ()
 
     @cached_property
     def system(self) -> HydroSystem:
+        """The system that is solved, with all the adjustments."""
         return adjusted(self.unadjusted, self.losses, self.adjustments)
 
     @property
@@ -55,62 +58,86 @@ class Instance:
 
 
 def checked_instance(settings: DataSettings) -> Instance:
-    """All that can be known before a solve. With `start: critical` it spans the whole record."""
+    """Return the instance as far as it is known without a solve, once it is checked.
+
+    With `start: critical` that is the whole record, in which the period is yet to be found.
+    """
     source = read_source(settings)
     rows = chosen_rows(source, settings.plants)
+    adjustments = chosen_adjustments(source, settings)
+    check_faults(source, rows, adjustments)
+    check_stations(source, rows)
     players = players_column(source, rows, settings.players)
-    record = source.record.flows_m3s
     system = HydroSystem(
-        source.plants, record, settings.initial_storage, settings.final_storage
+        source.plants, source.record.flows_m3s, settings.initial_storage, settings.final_storage
     ).only(rows)
     stations = list(system.plants["station"])
-    if settings.reads_whole_record:
-        known = record.index[record[stations].notna().all(axis=1)]
-        span = record.loc[known[0] : known[-1]] if len(known) else record
-        flows = source.record.window(stations, span.index[0], len(span))
-        system = replace(system, inflows=flows)
-        if settings.start == "critical":
-            system = replace(system, initial_storage=1.0, final_storage=None)
-    else:
-        assert settings.months is not None
-        flows = source.record.window(stations, settings.start, settings.months)
-        system = replace(system, inflows=flows)
+    system = replace(system, inflows=_flows(source.record, stations, settings))
+    if settings.start == "critical":
+        system = replace(system, initial_storage=1.0, final_storage=None)
     losses = losses_of(list(system.plants["id"]), source.losses, source.plants, source.existing)
-    instance = Instance(system, players, None, losses, chosen_adjustments(source, settings))
+    instance = Instance(system, players, losses=losses, adjustments=adjustments)
     check_limits(instance.system, players)
     return instance
 
 
+def _flows(record: Record, stations: list[str], settings: DataSettings) -> pd.DataFrame:
+    """Return these stations' flows in the window, or in all the months that they share."""
+    if not settings.reads_whole_record:
+        assert settings.months is not None
+        return record.window(stations, settings.start, settings.months)
+    shared = record.flows_m3s[stations].dropna().index
+    # A hole within the span is refused by `window`, as is a record with no shared month.
+    span = record.flows_m3s.loc[shared[0] : shared[-1]] if len(shared) else record.flows_m3s
+    return record.window(stations, span.index[0], len(span))
+
+
 def build_instance(settings: DataSettings) -> Instance:
+    """Return the instance with its final window, and log any warning about its data."""
     instance = checked_instance(settings)
+    if settings.start == "critical":
+        instance = _in_critical_period(instance, settings)
+    notes = _notes(instance, settings)
+    log_warnings(notes)
     absent = [name for name in settings.wanted if name not in instance.adjustments]
+    if "withdrawals_off" in notes:
+        absent.remove("withdrawals")
     if absent and settings.adjustments == "all":
         log.warning("adjustments: there are no data for %s.", ", ".join(absent))
-    if settings.start != "critical":
-        return instance
-    whole = instance.system
-    operation = schedule(whole)
+    return instance
+
+
+def _in_critical_period(whole: Instance, settings: DataSettings) -> Instance:
+    """Return an instance of the whole record, cut to its critical period."""
+    operation = schedule(whole.system)
     first, last = critical_period(operation.prices)
+    plants = whole.unadjusted.plants
     flows = read_source(settings).record.window(
-        list(whole.plants["station"]), whole.months[first], settings.months or last - first + 1
+        list(plants["station"]), whole.system.months[first], settings.months or last - first + 1
     )
-    plants = instance.unadjusted.plants
     system = HydroSystem(plants, flows, settings.initial_storage, settings.final_storage)
-    instance = replace(instance, unadjusted=system, record=system_table(whole, operation))
+    instance = replace(whole, unadjusted=system, record=system_table(whole.system, operation))
     check_limits(instance.system, instance.players)
     return instance
 
 
+def _notes(instance: Instance, settings: DataSettings) -> Notes:
+    """Return what the reading of an instance's data assumed, ignored or found odd."""
+    source = read_source(settings)
+    notes = source.notes | source.record.notes
+    if "withdrawals" not in settings.wanted:
+        notes = {key: items for key, items in notes.items() if not key.startswith("withdrawal")}
+    return notes | oddities(source, instance.system, instance.adjustments)
+
+
 def write_instance(folder: Path, instance: Instance, settings: DataSettings) -> None:
-    """The tables are those before any adjustment, and can be given as input again."""
-    system, source = instance.unadjusted, read_source(settings)
+    """Write an instance's files. Its tables are unadjusted, and can be given as input again."""
+    system = instance.unadjusted
     write_csv(folder / "plants.csv", system.plants)
     write_csv(folder / "inflows.csv", system.inflows.reset_index())
-    for name, table in {"record.csv": instance.record, "losses.csv": instance.losses}.items():
-        if table is None or list(table) == KEYS:
-            (folder / name).unlink(missing_ok=True)
-        else:
-            write_csv(folder / name, table)
+    has_losses = list(instance.losses) != KEYS
+    _write_or_delete(folder / "losses.csv", instance.losses if has_losses else None)
+    _write_or_delete(folder / "record.csv", instance.record)
     write_json(
         folder / "instance.json",
         {
@@ -124,12 +151,21 @@ def write_instance(folder: Path, instance: Instance, settings: DataSettings) -> 
             "players": instance.players,
             "sha256": {str(path): sha256(path) for path in input_paths(settings)},
             "adjustments": list(instance.adjustments),
-            "notes": source.notes | source.record.notes,
+            "notes": _notes(instance, settings),
         },
     )
 
 
+def _write_or_delete(path: Path, table: pd.DataFrame | None) -> None:
+    """Write a table. If there is none, delete the one that an earlier run may have left."""
+    if table is None:
+        path.unlink(missing_ok=True)
+    else:
+        write_csv(path, table)
+
+
 def read_instance(folder: Path) -> Instance:
+    """Return the instance that this or an earlier version wrote into a folder."""
     about = read_json(folder / "instance.json")
     adjustments = about.get("adjustments", [])
     numbers = set(NUMBERS + plant_columns(ADJUSTMENTS)) - {about["players"]}
@@ -140,13 +176,14 @@ def read_instance(folder: Path) -> Instance:
         about["initial_storage"],
         about["final_storage"],
     )
-    record, losses = folder / "record.csv", folder / "losses.csv"
+    record = folder / "record.csv"
+    losses = folder / "losses.csv"
     if set(LOSS_COLUMNS) & set(adjustments) and not losses.exists():
         raise InputError(f"{losses} is missing. Delete instance.json beside it, and run again.")
     return Instance(
-        system,
-        about["players"],
-        read_csv(record) if record.exists() else None,
-        read_csv(losses) if losses.exists() else no_losses(),
-        adjustments,
+        unadjusted=system,
+        players=about["players"],
+        record=read_csv(record) if record.exists() else None,
+        losses=read_csv(losses) if losses.exists() else no_losses(),
+        adjustments=adjustments,
     )

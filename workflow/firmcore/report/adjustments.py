@@ -1,5 +1,6 @@
 """What an instance's adjustments changed, and what the import of its data assumed."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -8,51 +9,75 @@ import pandas as pd
 from firmcore.arrays import Floats, Indices
 from firmcore.config.adjustments import ADJUSTMENTS, present
 from firmcore.hydro.system import HydroSystem
-from firmcore.report.blocks import Block, Bullets, Heading, Note, Paragraph, Table
+from firmcore.report.blocks import Advice, Block, Bullets, Heading, Note, Paragraph, Table
 from firmcore.report.language import entries, t
 from firmcore.report.results import Results
+from firmcore.tables.record import Notes
 from firmcore.units import HM3_PER_M3S_MONTH
 
-_NAMED, _LISTED = 3, 10  # plants, for each adjustment and for all together
-_NEGLIGIBLE_MW = 0.005
-# Notes that matter only once an adjustment is applied.
-_NEEDS = dict.fromkeys(["expanded", "unfinished", "modif_ignored", "modif_unflagged"], "modif")
-_NEEDS |= dict.fromkeys(
-    ["withdrawal_year", "withdrawal_months", "withdrawals_outside"], "withdrawals"
-)
+_NAMED_PLANTS = 3  # for each adjustment
+_LISTED_PLANTS = 10  # for all the adjustments together
+_NEGLIGIBLE_MW = 0.005  # it would be shown as 0.00
+_NEGLIGIBLE_M3S = 1e-9  # the noise of floats
+# The notes that matter only once an adjustment is applied, and that adjustment.
+_NEEDS = {
+    "expanded": "modif",
+    "unfinished": "modif",
+    "level_year": "modif",
+    "modif_ignored": "modif",
+    "modif_unflagged": "modif",
+    "withdrawal_year": "withdrawals",
+    "withdrawal_months": "withdrawals",
+    "withdrawals_outside": "withdrawals",
+}
 
 
 def section(results: Results) -> list[Block]:
-    instance, name = results.instance, results.name
-    there, applied = present(instance.unadjusted.plants, instance.losses), instance.adjustments
-    unused = [each for each in there if each not in applied]
-    blocks: list[Block] = []
-    if applied or unused or results.settings.adjustments == "all":
-        absent = [each for each in ADJUSTMENTS if each not in there]
-        lists = {"applied": applied, "unused": unused, "absent": absent}
-        told = [t(f"adjusted.{key}", names=list(map(_word, v))) for key, v in lists.items() if v]
-        nothing = None if applied else t("adjusted.nothing")
-        blocks += [Heading(t("adjusted.title")), Paragraph(nothing, *told)]
-    if applied:
+    """Return the part of an instance's page on its adjustments and the import of its data."""
+    instance = results.instance
+    blocks = _introduction(results)
+    if instance.adjustments:
         steps = _steps(instance.steps, results.about.get("by_adjustment_mw", {}))
-        blocks.append(Table.of(f"{name}-adjustments", t("table.steps"), steps))
-    if len(plants := _plants(instance.unadjusted, instance.system)):
-        table = Table.of(f"{name}-adjusted-plants", t("table.adjusted_plants"), plants)
+        blocks.append(Table.of(f"{results.name}-adjustments", t("table.steps"), steps))
+    plants = _changed_plants(instance.unadjusted, instance.system)
+    if len(plants):
+        table = Table.of(f"{results.name}-adjusted-plants", t("table.adjusted_plants"), plants)
         blocks += [table, Note(t("adjusted.ranked"))]
-    if len(short := _shortfalls(instance.system)):
-        table = Table.of(f"{name}-shortfalls", t("table.shortfalls"), short)
+    shortfalls = _shortfalls(instance.system)
+    if len(shortfalls):
+        table = Table.of(f"{results.name}-shortfalls", t("table.shortfalls"), shortfalls)
         blocks += [table, Note(t("adjusted.shortfalls"))]
     elif instance.system.losses is not None:
         blocks.append(Paragraph(t("adjusted.no_shortfall")))
     return [*blocks, *_notes(results)]
 
 
-def _word(adjustment: str) -> str:
-    return str(t(f"adjustment.{adjustment}"))
+def _introduction(results: Results) -> list[Block]:
+    """Return the heading, and which adjustments are applied, unused or without data."""
+    instance = results.instance
+    there = present(instance.unadjusted.plants, instance.losses)
+    unused = [name for name in there if name not in instance.adjustments]
+    if not (instance.adjustments or unused or results.settings.adjustments == "all"):
+        return []
+    absent = [name for name in ADJUSTMENTS if name not in there]
+    if "withdrawals_off" in results.about.get("notes", {}):  # which a note of its own tells
+        absent.remove("withdrawals")
+    sentences = [t("adjusted.nothing")]
+    if instance.adjustments:
+        sentences = [t("adjusted.applied", names=_words(instance.adjustments))]
+    if unused:
+        sentences.append(t("adjusted.unused", names=_words(unused)))
+    if absent:
+        sentences.append(t("adjusted.absent", names=_words(absent)))
+    return [Heading(t("adjusted.title")), Paragraph(*sentences)]
+
+
+def _words(adjustments: Iterable[str]) -> list[str]:
+    return [str(t(f"adjustment.{name}")) for name in adjustments]
 
 
 def _notes(results: Results) -> list[Block]:
-    """Each note of the import has an entry under its own name, in one of two sections."""
+    """Return what the import found odd, what it assumed and what it ignored."""
     applied = results.instance.adjustments
     notes = {
         key: [str(item) for item in items]
@@ -62,37 +87,46 @@ def _notes(results: Results) -> list[Block]:
     if "deck" in notes and "modif" not in applied:
         notes["no_modif"] = []
     blocks: list[Block] = []
-    for kind in ("assumed", "ignored"):
-        told: list[str] = [
-            t(
-                f"{kind}.{key}",
-                all=notes[key],
-                first="".join(notes[key][:1]),
-                rest=notes[key][1:],
-                last="".join(notes[key][-1:]),
-            )
-            for key in entries(kind)
-            if key in notes
-        ]
-        if kind == "assumed":
-            told += results.about.get("import_notes", [])  # sentences that version 0.1.0 stored
-        if told:
-            blocks += [Heading(t(f"adjusted.{kind}")), Bullets(map(Paragraph, told))]
+    warnings = _sentences("odd", notes)
+    if warnings:
+        blocks += [Heading(t("deck.odd")), *map(Advice, warnings)]
+    # The first release stored whole sentences.
+    assumed = _sentences("assumed", notes) + results.about.get("import_notes", [])
+    if assumed:
+        blocks += [Heading(t("adjusted.assumed")), Bullets(map(Paragraph, assumed))]
+    ignored = _sentences("ignored", notes)
+    if ignored:
+        blocks += [Heading(t("adjusted.ignored")), Bullets(map(Paragraph, ignored))]
     return blocks
 
 
+def _sentences(kind: str, notes: Notes) -> list[str]:
+    """Return the sentence of each note that has an entry in the catalogue's section `kind`."""
+    sentences: list[str] = []
+    for key in entries(kind):
+        if key in notes:
+            items = notes[key]
+            ends = {"first": items[0], "last": items[-1]} if items else {}
+            sentences.append(t(f"{kind}.{key}", all=items, rest=items[1:], **ends))
+    return sentences
+
+
 def _steps(systems: dict[str, HydroSystem], firm_mw: dict[str, float | None]) -> pd.DataFrame:
+    """Return the firm energy as each adjustment is added, and the plants that it changes most."""
     energy = pd.Series(firm_mw, list(systems), dtype=float)
-    changed = [
-        ", ".join(after.names[i] for i in _most_changed(before, after)[:_NAMED])
-        for before, after in pairwise(systems.values())
-    ]
-    table = pd.DataFrame({"firm_energy": energy, "change": energy.diff(), "most": ["", *changed]})
-    return table.mask(table == "").rename(_word).reset_index(names="adjustment")
+    most: list[str | None] = [None]
+    for before, after in pairwise(systems.values()):
+        plants = _most_changed(before, after)[:_NAMED_PLANTS]
+        most.append(", ".join(after.names[plant] for plant in plants) or None)
+    table = pd.DataFrame({"firm_energy": energy, "change": energy.diff(), "most": most})
+    return table.set_axis(_words(systems)).reset_index(names="adjustment")
 
 
 def _most_changed(before: HydroSystem, after: HydroSystem) -> Indices:
-    """By the largest change in MW: of greatest output, of the mean flow, or of stored water."""
+    """Return the plants that differ, by their largest change in MW.
+
+    That is a change in greatest output, in the power of the mean flow, or in that of the storage.
+    """
 
     def measures_mw(system: HydroSystem) -> Floats:
         flows_m3s = np.array([system.max_turbine_m3s, system.net_flow_m3s.mean(axis=1)])
@@ -100,24 +134,33 @@ def _most_changed(before: HydroSystem, after: HydroSystem) -> Indices:
         return np.vstack([system.productivity * flows_m3s, stored_mw])
 
     change_mw = np.abs(measures_mw(after) - measures_mw(before)).max(axis=0)
-    return np.argsort(-change_mw, kind="stable")[: np.count_nonzero(change_mw > _NEGLIGIBLE_MW)]
+    ranked = np.argsort(-change_mw, kind="stable")
+    return ranked[change_mw[ranked] > _NEGLIGIBLE_MW]
 
 
-def _plants(before: HydroSystem, after: HydroSystem) -> pd.DataFrame:
-    table = pd.DataFrame({"plant": after.names})
-    for case, system in {"before": before, "after": after}.items():
-        table[f"output_{case}_mw"] = system.productivity * system.max_turbine_m3s
-        table[f"flow_{case}_m3s"] = system.net_flow_m3s.mean(axis=1)
-        table[f"storage_{case}_hm3"] = system.useful_storage * HM3_PER_M3S_MONTH
-    return table.iloc[_most_changed(before, after)[:_LISTED], [0, 1, 4, 2, 5, 3, 6]]
+def _changed_plants(before: HydroSystem, after: HydroSystem) -> pd.DataFrame:
+    """Return the output, the flow and the storage of the plants that change most."""
+    table = pd.DataFrame(
+        {
+            "plant": after.names,
+            "output_before_mw": before.productivity * before.max_turbine_m3s,
+            "output_after_mw": after.productivity * after.max_turbine_m3s,
+            "flow_before_m3s": before.net_flow_m3s.mean(axis=1),
+            "flow_after_m3s": after.net_flow_m3s.mean(axis=1),
+            "storage_before_hm3": before.useful_storage * HM3_PER_M3S_MONTH,
+            "storage_after_hm3": after.useful_storage * HM3_PER_M3S_MONTH,
+        }
+    )
+    return table.iloc[_most_changed(before, after)[:_LISTED_PLANTS]]
 
 
 def _shortfalls(system: HydroSystem) -> pd.DataFrame:
+    """Return the plants whose losses exceed their natural flow in some month, worst first."""
     short_m3s = system.net_flow_m3s - system.balance_m3s
     table = pd.DataFrame(
         {
             "plant": system.names,
-            "months": np.count_nonzero(short_m3s > 1e-9, axis=1),
+            "months": np.count_nonzero(short_m3s > _NEGLIGIBLE_M3S, axis=1),
             "greatest_m3s": short_m3s.max(axis=1),
             "worst_month": np.array(system.months)[short_m3s.argmax(axis=1)],
             "volume_hm3": short_m3s.sum(axis=1) * HM3_PER_M3S_MONTH,

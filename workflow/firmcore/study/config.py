@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 from pydantic import AfterValidator, Field, create_model, model_validator
 
 from firmcore.config.data import INFLOW_TABLE, PLANT_TABLE, DataSettings
-from firmcore.config.keys import AS_TEXT, Keys, MustBe, TablePath, Text, key, one_of
+from firmcore.config.keys import AS_TEXT, Keys, MustBe, TablePath, Text, key, one_of, repeated
 from firmcore.errors import InputError, suggestion
 from firmcore.methods import METHODS, central
 from firmcore.methods.base import Kind, Method, Options, SolveKeys, StudyKeys
 
-_RESERVED = {"report.html", "logs", "benchmarks", "performance", "resources"}
-COMPARISONS, _WORKBOOK = "comparisons.csv", "results.xlsx"
+_RESERVED = {"report.html", "logs", "benchmarks", "performance", "resources"}  # beside instances
+COMPARISONS = "comparisons.csv"
+_WORKBOOK = "results.xlsx"
 Language = Literal["en", "pt"]
 if TYPE_CHECKING:
     _MethodName = str
@@ -22,12 +23,15 @@ else:
 
 
 def _distinct(methods: list[str]) -> list[str]:
-    for name in (name for k, name in enumerate(methods) if name in methods[:k]):
-        raise ValueError(f"{name} stands twice. It must be a list of methods with no repeats.")
+    twice = repeated(methods)
+    if twice:
+        raise ValueError(f"{twice[0]} stands twice. It must be a list of methods with no repeats.")
     return methods
 
 
 class _Named(Keys):
+    """The keys that come first in an instance."""
+
     name: Annotated[
         str,
         Field(pattern=r"^\w([\w.-]{0,62}[\w-])?$"),
@@ -42,13 +46,17 @@ class _Named(Keys):
 
 
 class _Instance(SolveKeys, DataSettings, _Named):
+    """An instance's keys, but for the options of its methods."""
+
     def options(self, method: Method[Options]) -> Options:
+        """Return the options that this instance gives to a method."""
         return getattr(self, method.name) if method.options.model_fields else method.options()
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_and_complete_methods(self) -> Self:
         aims_at_it = "central" in self.methods and self.options(central.METHOD).target == "proposed"
-        if ("proposed" in self.methods or aims_at_it) != (self.proposed is not None):
+        needs_table = "proposed" in self.methods or aims_at_it
+        if needs_table != (self.proposed is not None):
             raise ValueError(
                 "list the method `proposed` and set the key `proposed` to its table, or neither. "
                 "`central: {target: proposed}` also reads that table."
@@ -74,6 +82,8 @@ else:  # with a key for the options of each method that has any
 
 
 class Config(StudyKeys):
+    """A study: the keys at the top of the config."""
+
     results: Annotated[Text, MustBe("the path of a folder")] = key("results", "Output folder")
     plant_table: TablePath = key(PLANT_TABLE, "See [tables](tables.md)", "the thesis's")
     inflow_table: TablePath = key(INFLOW_TABLE, "See [tables](tables.md)", "the thesis's")
@@ -95,45 +105,57 @@ class Config(StudyKeys):
     def comparisons(self) -> list[tuple[str, str, list[str]]]:
         """Each pair to compare, with the methods that both run."""
         methods = {instance.name: instance.methods for instance in self.instances}
-        return [
-            (before, after, [method for method in methods[before] if method in methods[after]])
-            for before, after in self.compare
-        ]
+        comparisons = []
+        for before, after in self.compare:
+            shared = [method for method in methods[before] if method in methods[after]]
+            comparisons.append((before, after, shared))
+        return comparisons
 
     @property
     def workbook(self) -> str:
-        """Its file's name, which gives way to an instance's: version 0.1.0 did not reserve it."""
+        """The workbook's file name. It gives way to an instance's, which 0.1.0 allowed."""
         taken = any(instance.name.casefold() == _WORKBOOK for instance in self.instances)
         return "results (workbook).xlsx" if taken else _WORKBOOK
 
 
 def read_config(raw: Mapping[str, object]) -> Config:
-    """Checked, with every default filled in."""
+    """Return the checked config, with every default filled in."""
     config = Config.read(raw)
     if re.search(r"[{}]", config.results):
         raise InputError("config, results: Snakemake allows no { or } in a folder's name.")
-    seen: set[str] = set()
-    reserved = _RESERVED | ({COMPARISONS} if config.compare else set())
+    _check_names(config)
+    _check_pairs(config)
     for instance in config.instances:
-        if (name := instance.name.casefold()) in seen | reserved:
+        if not instance.deck:  # the study's tables never replace a deck's
+            instance.plant_table = instance.plant_table or config.plant_table
+            instance.inflow_table = instance.inflow_table or config.inflow_table
+    return config
+
+
+def _check_names(config: Config) -> None:
+    """Raise an error unless each instance has a folder of its own, in any letter case."""
+    reserved = _RESERVED | {COMPARISONS} if config.compare else _RESERVED
+    seen: set[str] = set()
+    for instance in config.instances:
+        name = instance.name.casefold()
+        if name in seen | reserved:
             fault = "is a duplicate" if name in seen else "is taken by the results"
             raise InputError(
                 f"config, instance '{instance.name}': this name {fault}. Choose another."
             )
         seen.add(name)
-        if not instance.deck:
-            instance.plant_table = instance.plant_table or config.plant_table
-            instance.inflow_table = instance.inflow_table or config.inflow_table
-    _check_pairs(config.compare, [instance.name for instance in config.instances])
-    return config
 
 
-def _check_pairs(pairs: list[list[str]], names: list[str]) -> None:
-    for k, (before, after) in enumerate(pairs):
-        for name in (name for name in (before, after) if name not in names):
-            hint = suggestion(name, names) or " Name one, or write `compare: []`."
-            raise InputError(f"config, compare: there is no instance '{name}'.{hint}")
+def _check_pairs(config: Config) -> None:
+    """Raise an error unless each pair of `compare` is a new pair of two instances."""
+    names = [instance.name for instance in config.instances]
+    for before, after in config.compare:
+        for name in (before, after):
+            if name not in names:
+                hint = suggestion(name, names) or " Name one, or write `compare: []`."
+                raise InputError(f"config, compare: there is no instance '{name}'.{hint}")
         if before == after:
             raise InputError(f"config, compare: '{before}' is paired with itself. Name another.")
-        if [before, after] in pairs[:k]:
-            raise InputError(f"config, compare: [{before}, {after}] stands twice. Delete one.")
+    twice = repeated(config.compare)
+    if twice:
+        raise InputError(f"config, compare: [{', '.join(twice[0])}] stands twice. Delete one.")

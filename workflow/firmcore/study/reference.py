@@ -10,10 +10,14 @@ from firmcore.methods import METHODS
 from firmcore.paths import ROOT
 from firmcore.study.config import Config, InstanceSettings
 
-SCHEMA, PAGE = ROOT / "workflow/schemas/config.schema.yaml", ROOT / "docs/config.md"
+SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
+PAGE = ROOT / "docs/config.md"
+_TABLE_HEAD = "| Key | Default | Meaning |\n|---|---|---|\n"
+_TABLE = re.compile(re.escape(_TABLE_HEAD) + r"(\|.*\n)*")
 
 
 def schema_text() -> str:
+    """Return the config's JSON Schema, as YAML."""
     schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     text = yaml.safe_dump(
         schema | Config.model_json_schema(),
@@ -27,30 +31,35 @@ def schema_text() -> str:
 
 
 def page_text() -> str:
-    """The page as it is, with its three tables of keys written afresh."""
+    """Return the page as it is, with its three tables of keys written afresh."""
     options = {
         f"{method.name}.{name}": field
         for method in METHODS.values()
         for name, field in method.options.model_fields.items()
     }
-    instance = {k: field for k, field in InstanceSettings.model_fields.items() if field.description}
+    keys = InstanceSettings.model_fields
+    instance = {name: field for name, field in keys.items() if field.description}  # no options
     tables = iter([Config.model_fields, instance, options])
-    old = re.compile(r"(?<=\| Key \| Default \| Meaning \|\n\|---\|---\|---\|\n)(\|.*\n)*")
-    return old.sub(lambda _: _rows(next(tables)), PAGE.read_text(encoding="utf-8"))
+    return _TABLE.sub(lambda _: _table(next(tables)), PAGE.read_text(encoding="utf-8"))
 
 
-def _rows(fields: Mapping[str, FieldInfo]) -> str:
-    return "".join(
-        f"| `{name}` | {_default(f)} | {f.description} |\n" for name, f in fields.items()
-    )
+def _table(fields: Mapping[str, FieldInfo]) -> str:
+    rows = [
+        f"| `{name}` | {_default(field)} | {field.description} |\n"
+        for name, field in fields.items()
+    ]
+    return _TABLE_HEAD + "".join(rows)
 
 
 def _default(field: FieldInfo) -> str:
+    """Return a key's default as the manual shows it: in words, or as YAML."""
     if isinstance(field.json_schema_extra, dict):
         return str(field.json_schema_extra["default_text"])
     if field.is_required() or field.default is None:
         return ""
-    return f"`{yaml.safe_dump([field.default], default_flow_style=True).strip()[1:-1]}`"
+    # YAML would end a lone value with "...", so it is written as the item of a list.
+    as_list = yaml.safe_dump([field.default], default_flow_style=True).strip()
+    return f"`{as_list.removeprefix('[').removesuffix(']')}`"
 
 
 if __name__ == "__main__":

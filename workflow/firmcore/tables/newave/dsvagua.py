@@ -30,21 +30,6 @@ class Row:
         return -np.array([self.line.real(flow, "a flow") for flow in flows])
 
 
-@dataclass(frozen=True)
-class Withdrawals:
-    """The rows of the file, and the twelve months that stand for every year of an instance."""
-
-    rows: list[Row]
-    first_month: int  # counted from January of year 0
-
-    def by_calendar_month(self, code: int) -> list[Floats]:
-        """Return what each of a plant's rows takes out, January first, within the twelve months."""
-        year, month = divmod(self.first_month, 12)
-        year_of_month = np.where(np.arange(12) >= month, year, year + 1)
-        rows = [row for row in self.rows if row.code == code and row.year in year_of_month]
-        return [row.taken_m3s() * (year_of_month == row.year) for row in rows]
-
-
 def read_dsvagua(file: DeckFile) -> list[Row]:
     """Return the file's rows. Their flows are read only when they are asked for."""
     rows = []
@@ -66,15 +51,26 @@ def read_dsvagua(file: DeckFile) -> list[Row]:
 def first_month(rows: list[Row], study_start: int | None) -> int:
     """Return the first of the twelve months to take: the study's first, if the rows have its year.
 
-    A deck holds zeros for the months before its study. So where dger.dat does not say when that
-    starts, the first month in which any plant has a withdrawal does. If the file ends with that
-    year, the year is taken whole.
+    Months count from January of year 0. A deck holds zeros for the months before its study. So
+    where dger.dat does not say when that starts, the first month in which any plant has a
+    withdrawal does. If the file ends with that year, the year is taken whole.
     """
     years = {row.year for row in rows}
     if study_start is None or study_start // 12 not in years:
         study_start = 12 * min(years) + _leading_zeros(rows, min(years))
     year = study_start // 12
     return study_start if year + 1 in years else 12 * year
+
+
+def taken_in_twelve_months(rows: list[Row], start: int) -> Floats:
+    """Return what these rows take out in the twelve months from `start`, January first."""
+    year, month = divmod(start, 12)
+    year_of_month = np.where(np.arange(12) >= month, year, year + 1)
+    taken_m3s = np.zeros(12)
+    for row in rows:
+        if row.year in year_of_month:
+            taken_m3s += np.where(year_of_month == row.year, row.taken_m3s(), 0)
+    return taken_m3s
 
 
 def _leading_zeros(rows: list[Row], year: int) -> int:

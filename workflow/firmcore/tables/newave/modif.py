@@ -1,13 +1,13 @@
-"""A deck's changes to the registry: modif.dat, and the machines that exph.dat adds."""
+"""A deck's changes to the registry, modif.dat: a block of records for each plant."""
 
 import re
-from collections import Counter, defaultdict
 from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
 
-from firmcore.tables.newave.deck_files import DeckFile, Line
+from firmcore.tables.newave.deck_files import END, DeckFile, Line
+from firmcore.tables.newave.exph import expanded
 from firmcore.tables.newave.hidr import SETS, Plant
 
 # Each keyword that is applied, and the values that follow it.
@@ -24,141 +24,170 @@ _VALUES = {
     "COEFEVAP": ["the evaporation", "the month"],
     "VOLCOTA": ["a coefficient"] * 5,
     "COTAREA": ["a coefficient"] * 5,
-    "CFUGA": ["the month", "the year", "the level"],
-    "CMONT": ["the month", "the year", "the level"],
+    "CFUGA": ["the month", "the year", "the level"],  # of the tailrace
+    "CMONT": ["the month", "the year", "the level"],  # of the lake
 }
 _SPELLINGS = {"POTEF": "POTEFE"}
 _LEVELS = ("CFUGA", "CMONT")
+_OUTSIDE_THE_STUDY = ("PRE", "POS")  # in place of a year
+_HEADER_LINES = 2
+_WORD = re.compile(r"'[^']*'|%|[^\s'%]+|'")  # free format: fixed columns misread EPE's decks
+_KEYWORD = re.compile("[A-Z]{2,10}")
 _MAX_COEFFICIENT = 1e15
+_VOLUME_ROUNDING_HM3 = 0.01  # a volume copied from the registry's printout may be off by this
 
 
 @dataclass(frozen=True)
 class Change:
+    """One record. Its methods return the value at a position among `words`, once checked."""
+
     line: Line
     keyword: str
     words: list[str]
 
-    def real(self, k: int, most: float = np.inf) -> float:
-        what = f"{_VALUES[self.keyword][k]} of {self.keyword}"
-        if not 0 <= (value := self.line.real(self.words[k], what)) <= most:
-            raise self.line.error(f"{what} is {'negative' if value < 0 else f'above {most:g}'}.")
+    @property
+    def is_ignored(self) -> bool:
+        """Whether it is a sound keyword that the model has no use for, as an operating rule is."""
+        return self.keyword not in _VALUES and bool(_KEYWORD.fullmatch(self.keyword))
+
+    @property
+    def is_dated_level(self) -> bool:
+        """Whether it sets a level from some month of the study."""
+        return self.keyword in _LEVELS and self.words[1].upper() not in _OUTSIDE_THE_STUDY
+
+    def check(self) -> None:
+        """Raise an error if its keyword is garbled, or a value is missing."""
+        if self.keyword not in _VALUES:
+            raise self.line.error(_no_keyword(self.keyword))
+        needed = _VALUES[self.keyword]
+        if len(self.words) < len(needed):
+            lacking = needed[len(self.words)]
+            raise self.line.error(f"{self.keyword} lacks {lacking}. Complete the line.")
+
+    def real(self, position: int, most: float = np.inf) -> float:
+        value = self.line.real(self.words[position], self._meaning(position))
+        if not 0 <= value <= most:
+            fault = "negative" if value < 0 else f"above {most:g}"
+            raise self.line.error(f"{self._meaning(position)} is {fault}.")
         return value
 
-    def signed(self, k: int) -> float:
-        return self.line.real(self.words[k], f"a value of {self.keyword}", _MAX_COEFFICIENT)
+    def signed(self, position: int) -> float:
+        return self.line.real(self.words[position], f"a value of {self.keyword}", _MAX_COEFFICIENT)
 
-    def whole(self, k: int, least: int, most: int) -> int:
-        what = f"{_VALUES[self.keyword][k]} of {self.keyword}"
-        return self.line.whole(self.words[k], what, least, most)
+    def whole(self, position: int, least: int, most: int) -> int:
+        return self.line.whole(self.words[position], self._meaning(position), least, most)
+
+    def machine_set(self) -> int:
+        """Return the set of NUMMAQ or POTEFE, counted from 0."""
+        return self.whole(1, 1, SETS) - 1
+
+    def year(self) -> int:
+        """Return the year of CFUGA or CMONT."""
+        return self.whole(1, 1000, 2999)
+
+    def _meaning(self, position: int) -> str:
+        return f"{_VALUES[self.keyword][position]} of {self.keyword}"
 
 
 @dataclass(frozen=True)
 class Modif:
-    blocks: dict[int, list[Change]]  # by plant code
-    last_year: int  # of any dated record
+    """The records by plant code. Their values are checked only when they are applied."""
+
+    blocks: dict[int, list[Change]]
 
     def applied(self, code: int) -> list[Change]:
-        return [change for change in self.blocks.get(code, []) if change.keyword in _VALUES]
+        """Return the records that change a plant."""
+        return [change for change in self.blocks.get(code, []) if not change.is_ignored]
 
     def ignored(self, codes: list[int]) -> list[str]:
-        changes = (change for code in codes for change in self.blocks.get(code, []))
-        return sorted({change.keyword for change in changes} - set(_VALUES))
+        """Return the keywords in these plants' blocks that change nothing."""
+        changes = [change for code in codes for change in self.blocks.get(code, [])]
+        return sorted({change.keyword for change in changes if change.is_ignored})
 
 
 def read_modif(file: DeckFile) -> Modif:
     blocks: dict[int, list[Change]] = {}
-    block, years = None, [0]
+    block = None
     for line in file.lines():
-        # Free format: fixed columns misread EPE's decks.
-        first, *words = re.findall(r"'[^']*'|%|[^\s'%]+|'", line.text)
+        first, *words = _WORD.findall(line.text)
         keyword = _SPELLINGS.get(first.upper(), first.upper())
-        if keyword == "USINA" and (line.number > 2 or "".join(words[:1]).isdigit()):
-            code = line.whole("".join(words[:1]), "the plant's code", 1, 9999)
-            block = blocks.setdefault(code, [])
-        elif (block is None and line.number <= 2) or keyword[0] in "*&" or keyword == "9999":
+        code = words[0] if words else ""
+        in_header = line.number <= _HEADER_LINES
+        if keyword == "USINA" and (code.isdigit() or not in_header):
+            block = blocks.setdefault(line.plant_code(code), [])
+        elif (in_header and block is None) or line.is_comment or keyword == END:
             continue
-        elif block is None or not re.fullmatch("[A-Z]{2,10}", keyword):
-            raise line.error(f"'{first[:30]}' is no keyword of a block that starts with USINA.")
-        elif len(words) < len(needed := _VALUES.get(keyword, [])):
-            raise line.error(f"{keyword} lacks {needed[len(words)]}. Complete the line.")
+        elif block is None or keyword.startswith("USI"):  # whose records follow is not known
+            raise line.error(_no_keyword(first))
         else:
             block.append(Change(line, keyword, words))
-            if dated := re.match(r"\d\d? ([12]\d{3}) ", " ".join(words)):
-                years.append(int(dated[1]))
-    return Modif(blocks, max(years))
+    return Modif(blocks)
 
 
-def read_exph(file: DeckFile) -> dict[int, list[Line]]:
-    """The lines that each add a machine, by plant code."""
-    added: dict[int, list[Line]] = defaultdict(list)
-    code = None
-    for line in file.lines():
-        first = line.text[:4].strip()
-        if line.number <= 3 and code is None and not first.isdigit():
-            continue
-        if first == "9999":
-            code = None
-            continue
-        if first or code is None:
-            code = line.whole(first, "the plant's code in columns 1-4", 1, 9999)
-        if line.text[44:].strip() or not first:
-            line.whole(line.text[44:46], "the month in columns 45-46", 1, 12)
-            line.whole(line.text[47:51], "the year in columns 48-51", 1900, 2999)
-            added[code].append(line)
-    return added
+def _no_keyword(word: str) -> str:
+    return f"'{word[:30]}' is no keyword of a block that starts with USINA."
+
+
+def level_years(changes: list[Change]) -> list[int]:
+    """Return the years of the study in which these records set a level."""
+    for change in changes:
+        change.check()
+    return [change.year() for change in changes if change.is_dated_level]
 
 
 def modified(registered: Plant, changes: list[Change], added: list[Line], year: int) -> Plant:
-    """The plant in `year`, once all its machines are added."""
+    """Return the plant after these changes, at its mean levels in `year`.
+
+    `added` are its lines of exph.dat. It counts with all their machines, whatever their dates.
+    """
     plant = deepcopy(registered)
     for change in changes:
-        _apply(plant, registered, change)
-    if volumes := [change for change in changes if change.keyword in ("VOLMIN", "VOLMAX")]:
-        # A volume copied from the registry's printout may be off in its last digits.
-        if plant.min_hm3 > plant.max_hm3 + 0.01 and plant.monthly:
-            raise volumes[-1].line.error(
-                f"the least volume of {plant.name} ({plant.min_hm3:g} hm³) is now above its "
-                f"greatest ({plant.max_hm3:g} hm³). Correct one of them."
-            )
-        plant.reference_hm3 = min(max(plant.reference_hm3, plant.min_hm3), plant.max_hm3)
-    tailrace, upstream = ([c for c in changes if c.keyword == keyword] for keyword in _LEVELS)
-    plant.tailrace_m = _mean_level(tailrace, plant.tailrace_m, year)
-    if upstream:
-        plant.upstream_m = _mean_level(upstream, plant.mean_level_m, year)
-    stated = {change.whole(1, 1, SETS) - 1 for change in changes if change.keyword == "NUMMAQ"}
-    _expand(plant, added, stated)
-    return plant
+        change.check()
+        _apply(change, plant, registered)
+    _settle_volumes(plant, _only(changes, "VOLMIN", "VOLMAX"))
+    plant.tailrace_m = _mean_level_m(_only(changes, "CFUGA"), plant.tailrace_m, year)
+    lake_levels = [change for change in _only(changes, "CMONT") if change.is_dated_level]
+    if lake_levels:
+        plant.upstream_m = _mean_level_m(lake_levels, plant.mean_level_m, year)
+    stated_sets = {change.machine_set() for change in _only(changes, "NUMMAQ")}
+    return expanded(plant, added, stated_sets)
 
 
-def _apply(plant: Plant, registered: Plant, change: Change) -> None:
+def _only(changes: list[Change], *keywords: str) -> list[Change]:
+    return [change for change in changes if change.keyword in keywords]
+
+
+def _apply(change: Change, plant: Plant, registered: Plant) -> None:
+    """Change `plant` by an undated record."""
     match change.keyword:
         case "VOLMIN":
-            plant.min_hm3 = _volume(registered, change)
+            plant.min_hm3 = _volume_hm3(change, registered)
         case "VOLMAX":
-            plant.max_hm3 = _volume(registered, change)
+            plant.max_hm3 = _volume_hm3(change, registered)
         case "NUMCNJ":
             plant.sets = change.whole(0, 0, SETS)
         case "NUMMAQ":
-            plant.machines[change.whole(1, 1, SETS) - 1] = change.whole(0, 0, 999)
+            plant.machines[change.machine_set()] = change.whole(0, 0, 999)
         case "POTEFE":
-            plant.machine_mw[change.whole(1, 1, SETS) - 1] = change.real(0)
+            plant.machine_mw[change.machine_set()] = change.real(0)
         case "PRODESP":
-            plant.specific_productivity = change.real(0, 1)
+            plant.specific_productivity = change.real(0, most=1)
         case "PERDHIDR":
             plant.head_loss = change.real(0)
         case "TEIF":
-            plant.forced_outage_percent = change.real(0, 100)
+            plant.forced_outage_percent = change.real(0, most=100)
         case "IP":
-            plant.planned_outage_percent = change.real(0, 100)
+            plant.planned_outage_percent = change.real(0, most=100)
         case "COEFEVAP":
             plant.evaporation_mm[change.whole(1, 1, 12) - 1] = change.signed(0)
         case "VOLCOTA":
-            plant.level_polynomial = [change.signed(k) for k in range(5)]
+            plant.level_polynomial = [change.signed(power) for power in range(5)]
         case "COTAREA":
-            plant.area_polynomial = [change.signed(k) for k in range(5)]
+            plant.area_polynomial = [change.signed(power) for power in range(5)]
 
 
-def _volume(registered: Plant, change: Change) -> float:
+def _volume_hm3(change: Change, registered: Plant) -> float:
+    """Return the volume of VOLMIN or VOLMAX, which is in hm³ or in percent of useful storage."""
     unit = change.words[1].strip("'\" ").lower()
     if unit == "%":
         return registered.min_hm3 + change.real(0) / 100 * (registered.max_hm3 - registered.min_hm3)
@@ -167,31 +196,29 @@ def _volume(registered: Plant, change: Change) -> float:
     return change.real(0)
 
 
-def _mean_level(changes: list[Change], before: float, year: int) -> float:
-    """The mean over `year`. A level holds until the next one."""
-    since = {
-        (change.whole(1, 1000, 2999), change.whole(0, 1, 12)): change.signed(2)
-        for change in changes
-        if change.words[1].upper() not in ("PRE", "POS")  # years outside the study
-    }
-    since[0, 0] = before
-    levels = [since[max(date for date in since if date <= (year, m))] for m in range(1, 13)]
-    return float(np.mean(levels)) if len(since) > 1 else before
-
-
-def _expand(plant: Plant, added: list[Line], stated: set[int]) -> None:
-    """`stated` are the sets whose machines at the start are known. Others are counted in full."""
-    if not added:
+def _settle_volumes(plant: Plant, changes: list[Change]) -> None:
+    """Check the volumes that these records gave, and move the reference volume between them."""
+    if not changes:
         return
-    start = [count * (k < plant.sets) for k, count in enumerate(plant.machines)]
-    for k, count in Counter(_set_of(line, plant) for line in added).items():
-        start[k] = start[k] + count if k in stated else max(start[k], count)
-    plant.machines, plant.sets = start, SETS
+    if plant.monthly and plant.min_hm3 > plant.max_hm3 + _VOLUME_ROUNDING_HM3:
+        raise changes[-1].line.error(
+            f"the least volume of {plant.name} ({plant.min_hm3:g} hm³) is now above its "
+            f"greatest ({plant.max_hm3:g} hm³). Correct one of them."
+        )
+    plant.reference_hm3 = min(max(plant.reference_hm3, plant.min_hm3), plant.max_hm3)
 
 
-def _set_of(line: Line, plant: Plant) -> int:
-    if line.text[62:66].strip():
-        return line.whole(line.text[62:66], "the set in column 65", 1, SETS) - 1
-    # Older decks give a machine's power alone.
-    power_mw = line.real(line.text[51:59], "the machine's power in columns 53-58")
-    return int(np.abs(np.array(plant.machine_mw) - power_mw).argmin())
+def _mean_level_m(changes: list[Change], before_m: float, year: int) -> float:
+    """Return the mean level over `year`. Each holds until the next, and `before_m` at first."""
+    level_from = {
+        (change.year(), change.whole(0, 1, 12)): change.signed(2)
+        for change in changes
+        if change.is_dated_level
+    }
+    if not level_from:
+        return before_m
+    levels_m = []
+    for month in range(1, 13):
+        dates = [date for date in level_from if date <= (year, month)]
+        levels_m.append(level_from[max(dates)] if dates else before_m)
+    return float(np.mean(levels_m))

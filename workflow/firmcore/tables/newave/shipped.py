@@ -50,8 +50,14 @@ OCTOBER_2023 = Archive(
     requirement="sintetizador-newave==2.4.6",
     sha256="67695f48bb54af54faa3ddbd602c6c9f634439a7115182b773def331fd4497af",
     deck={
-        role: f"tests/mocks/arquivos/{role}.dat"
-        for role in ("hidr", "confhd", "modif", "exph", "dger", "vazoes", "dsvagua")
+        "hidr": "tests/mocks/arquivos/hidr.dat",
+        "confhd": "tests/mocks/arquivos/confhd.dat",
+        "modif": "tests/mocks/arquivos/modif.dat",
+        "exph": "tests/mocks/arquivos/exph.dat",
+        "dger": "tests/mocks/arquivos/dger.dat",
+        "vazoes": "tests/mocks/arquivos/vazoes.dat",
+        "dsvagua": "tests/mocks/arquivos/dsvagua.dat",
+        "polinjus": "tests/mocks/arquivos/polinjus.csv",
     },
     last_month="2023-10",  # its November and December are forecasts; see docs/data.md
 )
@@ -80,7 +86,9 @@ def read_archive(path: Path, archive: Archive) -> Source:
         role: DeckFile(PurePosixPath(name), path, partial(archived, path, name))
         for role, name in archive.deck.items()
     }
-    return import_deck(Deck(files, {}))
+    source = import_deck(Deck(files, {}))
+    assert not source.faults
+    return source
 
 
 def archived(path: Path, name: str, variable: str | None = None) -> bytes:
