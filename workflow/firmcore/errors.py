@@ -21,7 +21,7 @@ class CheckError(FirmcoreError):
 
 
 def suggestion(word: object, choices: Iterable[object]) -> str:
-    """A ' Did you mean ...?' sentence, or nothing where no choice is near."""
+    """Return a ' Did you mean ...?' sentence, or nothing where no choice is near."""
     known = {str(choice).casefold(): str(choice) for choice in choices}
     nearest = get_close_matches(str(word).casefold(), known, n=1)
     return f" Did you mean '{known[nearest[0]]}'?" if nearest else ""

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
-ROOT = PACKAGE.parents[1] if (PACKAGE.parent / "rules/setup.smk").exists() else PACKAGE / "bundle"
+_IN_CHECKOUT = (PACKAGE.parent / "rules/setup.smk").exists()
+ROOT = PACKAGE.parents[1] if _IN_CHECKOUT else PACKAGE / "bundle"  # the folder of the Snakefile
 RESOURCES = ROOT / "resources"
 SNAKEFILE = str(ROOT / "Snakefile")

@@ -1,6 +1,7 @@
 """Independent tasks on the cores that a solve was given, with the same results for any number."""
 
 import multiprocessing
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -15,11 +16,12 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Out = TypeVar("Out")
 _cores: ContextVar[int] = ContextVar("cores", default=1)
-_task: Callable[[int], Any]
+_task: Callable[[int], Any]  # in a worker: does the item with this index
 
 
 @contextmanager
 def cores(count: int) -> Iterator[None]:
+    """Let `each` use this many cores inside the block."""
     token = _cores.set(count)
     try:
         with one_blas_thread():
@@ -29,7 +31,10 @@ def cores(count: int) -> Iterator[None]:
 
 
 def one_blas_thread() -> AbstractContextManager[object]:
-    """On matrices this small, more threads are several times slower, and change the rounding."""
+    """Return a context in which NumPy's and SciPy's linear algebra use one thread.
+
+    On matrices this small, more threads are several times slower, and change the rounding.
+    """
     return _blas().limit(limits=1)
 
 
@@ -40,24 +45,34 @@ def _blas() -> ThreadpoolController:
 
 
 def each(task: Callable[[Item], Out], items: Sequence[Item]) -> Iterator[Out]:
-    """Results in order. A task must change nothing that another task, or the caller, reads.
+    """Yield `task` of each item, in order.
 
-    Workers are forked, so they need no copies of the models and they keep the time limit.
+    A task must change nothing that another task, or the caller, reads. Workers are forked, so
+    they need no copies of the models and they keep the time limit.
     """
     workers = min(_cores.get(), len(items))
-    if workers < 2 or sys.platform != "linux":  # elsewhere, forking is not safe
+    if workers < 2 or not _can_fork():
         yield from map(task, items)
         return
-    fork = multiprocessing.get_context("fork")
-    with ProcessPoolExecutor(workers, fork, _adopt, (lambda k: task(items[k]),)) as pool:
-        yield from pool.map(_run, range(len(items)))
+    with ProcessPoolExecutor(
+        workers,
+        multiprocessing.get_context("fork"),
+        initializer=_start_worker,
+        initargs=(lambda index: task(items[index]),),
+    ) as pool:
+        yield from pool.map(_run_in_worker, range(len(items)))
 
 
-def _adopt(task: Callable[[int], Any]) -> None:
+def _can_fork() -> bool:
+    """Return whether forking is possible and safe. Windows has none, and on macOS it is unsafe."""
+    return sys.platform == "linux" and hasattr(os, "fork")
+
+
+def _start_worker(task: Callable[[int], Any]) -> None:
     global _task
     _task = task
     _cores.set(1)
 
 
-def _run(k: int) -> Any:
-    return _task(k)
+def _run_in_worker(index: int) -> Any:
+    return _task(index)

@@ -16,34 +16,51 @@ import psutil
 from firmcore.runtime import clock
 
 _PROMPT = b"\nCoin:"
-_START_S = 2.0
+_START_S = 2.0  # a program that shows no prompt by then is taken to have none
+_LONGEST_POLL_S = 3600  # `poll` takes no infinite time
+_READ_BYTES = 65536
+# By process, program and folder. A forked process must not share its parent's.
 _idle: dict[tuple[int, str, Path], list["Console"]] = defaultdict(list)
-_unusable: set[str] = set()
+_programs_without_prompt: set[str] = set()
 
 
 class Console:
-    """Raises EOFError if the program has ended, and TimeoutError if it shows no prompt in time."""
+    """A running CBC that takes commands through a pipe.
+
+    Its methods raise EOFError if it has ended, and TimeoutError if it shows no prompt in time.
+    """
 
     def __init__(self, program: str, folder: Path) -> None:
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        self._process = psutil.Popen([program, "-"], cwd=folder, bufsize=0, **pipes)
+        self._process = psutil.Popen(
+            [program, "-"],
+            cwd=folder,
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
         clock.running_solvers.add(self._process)
-        self.close = Finalize(None, self._end, exitpriority=0)  # unlike atexit, in workers too
+        # This also closes it when the process exits, and unlike `atexit`, in workers too.
+        self.close = Finalize(None, self._end, exitpriority=0)
 
     def run(self, commands: str, seconds: float) -> str:
+        """Send one line of commands, and return what CBC prints in answer."""
         self._process.stdin.write(f"{commands}\n".encode())
-        return self.until_prompt(seconds)
+        return self.read_until_prompt(seconds)
 
-    def until_prompt(self, seconds: float) -> str:
-        output, log, end = self._process.stdout, b"", time.monotonic() + seconds
+    def read_until_prompt(self, seconds: float) -> str:
+        end = time.monotonic() + seconds
+        output = self._process.stdout
         waiting = select.poll()
         waiting.register(output, select.POLLIN)
+        log = b""
         while not log.endswith(_PROMPT):
-            left = min(end - time.monotonic(), 3600)
-            if left <= 0:
+            wait_s = min(end - time.monotonic(), _LONGEST_POLL_S)
+            if wait_s <= 0:
                 raise TimeoutError
-            if waiting.poll(math.ceil(1000 * left)):
-                if not (more := output.read(65536)):
+            if waiting.poll(math.ceil(1000 * wait_s)):
+                more = output.read(_READ_BYTES)
+                if not more:
                     raise EOFError
                 log += more
         return log.decode(errors="replace")
@@ -56,8 +73,8 @@ class Console:
 
 @contextmanager
 def console(program: str, folder: Path) -> Iterator[Console | None]:
-    """One for the caller alone, working in `folder`, or None if this program offers no prompt."""
-    idle = _idle[os.getpid(), program, folder]  # a forked process must not share its parent's
+    """Lend the caller a console that works in `folder`, or None if none can be had."""
+    idle = _idle[os.getpid(), program, folder]
     try:
         taken: Console | None = idle.pop()
     except IndexError:
@@ -74,13 +91,17 @@ def console(program: str, folder: Path) -> Iterator[Console | None]:
 
 
 def _start(program: str, folder: Path) -> Console | None:
+    """Return a new console at its first prompt, or None if the program or the system has none."""
+    # Windows cannot wait on a pipe for a limited time.
+    if program in _programs_without_prompt or not hasattr(select, "poll"):
+        return None
     started = None
-    if program not in _unusable:
-        with suppress(OSError, EOFError):
-            started = Console(program, folder)
-            started.until_prompt(_START_S)
-            return started
-    _unusable.add(program)
-    if started:
-        started.close()
-    return None
+    try:
+        started = Console(program, folder)
+        started.read_until_prompt(_START_S)
+    except (OSError, EOFError):  # TimeoutError is an OSError
+        _programs_without_prompt.add(program)
+        if started is not None:
+            started.close()
+        return None
+    return started

@@ -6,6 +6,8 @@ from enum import Enum, auto
 
 
 class Verdict(Enum):
+    """How a solve ended."""
+
     OPTIMAL = auto()  # proved
     INFEASIBLE = auto()  # proved
     ABOVE_CUTOFF = auto()  # proved: no solution lies below the cutoff
@@ -23,4 +25,5 @@ class Outcome:
 
     @classmethod
     def none_below(cls, cutoff: float) -> "Outcome":
+        """Return the proof that no solution lies below `cutoff`, which may be infinite."""
         return cls(Verdict.INFEASIBLE if cutoff == math.inf else Verdict.ABOVE_CUTOFF, cutoff)

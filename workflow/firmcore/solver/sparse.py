@@ -11,7 +11,10 @@ Terms = Iterable[tuple[int, float]]  # columns and their factors
 
 
 class SparseModel:
-    """A minimisation. Rows and columns have keys, by which a like model finds its own."""
+    """A minimisation, built column by column and row by row.
+
+    Rows and columns have keys, by which a basis is carried over to a similar model.
+    """
 
     def __init__(self) -> None:
         self.column_at: dict[Hashable, int] = {}
@@ -19,21 +22,26 @@ class SparseModel:
         self.columns: list[tuple[float, float, float]] = []  # lower, upper, cost
         self.rows: list[tuple[float, float]] = []  # lower, upper
         self._terms: list[tuple[int, float]] = []
-        self._starts = [0]
+        self._starts = [0]  # where each row's terms begin
 
     @classmethod
     def of(cls, problem: pulp.LpProblem) -> "SparseModel":
-        """With integrality relaxed. A column's key is its name, and a row's its identity."""
+        """Return a PuLP model with integrality relaxed.
+
+        A column's key is its variable's name, and a row's is its constraint's `id`.
+        """
         model = cls()
-        for v in problem.variables():
-            limits = _or(v.lowBound, -math.inf), _or(v.upBound, math.inf)
-            model.add_column(v.name, *limits, problem.objective.get(v, 0))
+        for variable in problem.variables():
+            lower, upper = _limits(variable.lowBound, variable.upBound)
+            model.add_column(variable.name, lower, upper, problem.objective.get(variable, 0))
         for row in problem.constraints():
-            terms = [(model.column_at[v.name], factor) for v, factor in row.items()]
-            model.add_row(id(row), terms, _or(row.getLb(), -math.inf), _or(row.getUb(), math.inf))
+            terms = [(model.column_at[variable.name], factor) for variable, factor in row.items()]
+            lower, upper = _limits(row.getLb(), row.getUb())
+            model.add_row(id(row), terms, lower, upper)
         return model
 
     def add_column(self, key: Hashable, lower: float, upper: float, cost: float = 0.0) -> int:
+        """Add a variable, and return its place."""
         self.column_at[key] = len(self.columns)
         self.columns.append((lower, upper, cost))
         return len(self.columns) - 1
@@ -41,6 +49,7 @@ class SparseModel:
     def add_row(
         self, key: Hashable, terms: Terms, lower: float = -math.inf, upper: float = 0.0
     ) -> int:
+        """Add the row lower ≤ Σ factor·column ≤ upper, and return its place."""
         self.row_at[key] = len(self.rows)
         self.rows.append((lower, upper))
         self._terms += terms
@@ -48,6 +57,7 @@ class SparseModel:
         return len(self.rows) - 1
 
     def matrix(self) -> sparse.csr_matrix:
+        """Return the rows' factors. Those of a column that a row names twice are added up."""
         columns, factors = np.array(self._terms, dtype=float).reshape(-1, 2).T
         shape = len(self.rows), len(self.columns)
         matrix = sparse.csr_matrix((factors, columns.astype(int), self._starts), shape=shape)
@@ -55,5 +65,6 @@ class SparseModel:
         return matrix
 
 
-def _or(limit: float | None, missing: float) -> float:
-    return missing if limit is None else limit
+def _limits(lower: float | None, upper: float | None) -> tuple[float, float]:
+    """Return PuLP's limits, with an infinite one for None."""
+    return (-math.inf if lower is None else lower, math.inf if upper is None else upper)
