@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from firmcore.runtime.machine import usable_cores
-from running import ROOT, command, instance, write_config
+from running import ROOT, command, instance, snakemake, write_config
 
 V1, V2 = "2:cpu,cpuacct:/pod/job\n1:memory:/pod\n", "0::/pod/job\n"
 SNAKEFILE = f"""
@@ -70,3 +70,13 @@ def test_a_clusters_jobs_keep_their_threads(tmp_path):
     pytest.importorskip("snakemake_executor_plugin_slurm")
     plan = on_one_core(tmp_path, "--dry-run", "--profile", ROOT / "workflow/profiles/slurm")
     assert re.findall(r"threads: (\d+)", plan) == ["4"] * 3
+
+
+def test_a_relative_profile_counts_with_another_working_folder(tmp_path):
+    for name in ("study", "profile"):
+        (tmp_path / name).mkdir()
+    (tmp_path / "profile/config.yaml").write_text("keep-going: true\n")
+    write_config(tmp_path / "study", instance("bad", plant_table="absent.csv"), instance("good"))
+    options = ["--directory", "study", "--profile", "profile"]
+    snakemake(tmp_path, "results/good/instance.json", *options)
+    assert (tmp_path / "study/results/good/instance.json").exists()

@@ -107,17 +107,37 @@ def test_a_job_on_another_machine_is_stopped_by_the_next_run(tmp_path, slow_run)
 
 def test_no_two_runs_write_one_result(tmp_path, slow_run):
     assert "cannot be locked" in snakemake(tmp_path, fails=True)
-    (other := tmp_path / "other").mkdir()
+    other = tmp_path / "other"
+    other.mkdir()
     write_config(other, SLOW, results="../results")
     assert "is still writing here" in snakemake(other, fails=True)
     assert slow_run.poll() is None
 
 
-def test_a_killed_run_is_finished_by_running_it_again(tmp_path):
-    target, rows = (
-        "results/a/checks.json",
-        tmp_path / "results/a/mgr/runs/printed-worst/saved_rows.json",
+def test_with_locks_in_a_database_only_a_real_run_clears_up_after_a_kill(tmp_path):
+    in_database = ["--persistence-backend", "db"]
+    write_config(tmp_path, SLOW)
+    run = subprocess.Popen(
+        command(f"{SLOW_RUN}/summary.json", *in_database),
+        cwd=tmp_path,
+        start_new_session=True,
+        stderr=subprocess.DEVNULL,
     )
+    wait_until((tmp_path / "results/logs/a/instance.log").exists)
+    os.killpg(run.pid, signal.SIGKILL)
+    run.wait()
+    (dead,) = (tmp_path / "results/.runs").iterdir()
+
+    for looking in ("--dry-run", "--summary"):
+        assert "locked" not in snakemake(tmp_path, looking, *in_database)
+        assert list((tmp_path / "results/.runs").iterdir()) == [dead]
+    snakemake(tmp_path, "results/a/instance.json", "--force", *in_database)
+    assert not dead.exists()
+
+
+def test_a_killed_run_is_finished_by_running_it_again(tmp_path):
+    target = "results/a/checks.json"
+    rows = tmp_path / SLOW_RUN / "saved_rows.json"
     write_config(tmp_path, instance(plants=8, methods=["exact", "mgr"]))
     run = subprocess.Popen(
         command(target), cwd=tmp_path, start_new_session=True, stderr=subprocess.DEVNULL
@@ -141,8 +161,10 @@ def test_a_killed_run_is_finished_by_running_it_again(tmp_path):
 
 
 def test_a_write_that_dies_leaves_the_old_file(tmp_path, monkeypatch):
-    write_text(path := tmp_path / "summary.json", "old")
+    path = tmp_path / "summary.json"
+    write_text(path, "old")
     monkeypatch.setattr(os, "fsync", lambda _: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
         write_text(path, "new")
     assert path.read_text() == "old"
+    assert list(tmp_path.iterdir()) == [path]

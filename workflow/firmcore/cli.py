@@ -1,13 +1,13 @@
 """`firmcore init`: start a study in a folder of its own."""
 
 import argparse
-import re
 import shlex
 import sys
 from pathlib import Path
 
 from firmcore import __version__
-from firmcore.paths import RESOURCES, ROOT
+from firmcore.paths import ROOT
+from firmcore.runtime.machine import NEEDS_WSL, runs_the_workflow
 
 _SNAKEFILE = """\
 # Runs the installed firmcore workflow on this folder's config.yaml.
@@ -22,21 +22,37 @@ rule study:
     input:
         rules.all.input,
 """
+_COPIED = [
+    "resources/*.csv",
+    "resources/README.md",
+    "workflow/studies/*.yaml",
+    "workflow/profiles/*/config.yaml",
+]
+_INSTANCES_LINE = "\ninstances:\n"  # the last key of both configs
 
 
 def study_files(quick: bool) -> dict[str, bytes]:
+    """Return the content of each file of a new study, by its path in the study's folder."""
     config = (ROOT / "config.yaml").read_text(encoding="utf-8")
-    if quick:  # the same guide and settings, with the quick study's instances
-        start = re.compile(r"^instances:\n", re.MULTILINE)
-        instances = start.split((ROOT / "workflow/studies/quick.yaml").read_text(encoding="utf-8"))
-        config = f"{start.split(config)[0]}instances:\n{instances[1]}"
-    copied = [*RESOURCES.glob("*.csv"), RESOURCES / "README.md"]
-    copied += [*ROOT.glob("workflow/studies/*.yaml"), *ROOT.glob("workflow/profiles/*/config.yaml")]
-    files = {path.relative_to(ROOT).as_posix(): path.read_bytes() for path in copied}
-    return {"Snakefile": _SNAKEFILE.encode(), "config.yaml": config.encode(), **files}
+    if quick:
+        config = _with_quick_instances(config)
+    files = {"Snakefile": _SNAKEFILE.encode(), "config.yaml": config.encode()}
+    for pattern in _COPIED:
+        for path in ROOT.glob(pattern):
+            files[path.relative_to(ROOT).as_posix()] = path.read_bytes()
+    return files
+
+
+def _with_quick_instances(config: str) -> str:
+    """Return a config with the same guide and settings, but the quick study's instances."""
+    quick = (ROOT / "workflow/studies/quick.yaml").read_text(encoding="utf-8")
+    settings, _, _ = config.partition(_INSTANCES_LINE)
+    _, _, instances = quick.partition(_INSTANCES_LINE)
+    return settings + _INSTANCES_LINE + instances
 
 
 def init(folder: Path, quick: bool) -> None:
+    """Write a new study, or nothing at all if one of its files exists."""
     files = {folder / name: content for name, content in study_files(quick).items()}
     for path in files:
         if path.exists() or path.is_symlink():
@@ -52,6 +68,8 @@ def init(folder: Path, quick: bool) -> None:
     print(f"Edit config.yaml if you wish, then run:\n  cd {shlex.quote(str(folder))}")
     print("  snakemake --cores 8\nand open results/report.html.")
     print("Para o relatório em português, use `language: pt` no config.yaml.")
+    if not runs_the_workflow():
+        print(f"Note that {NEEDS_WSL}")
 
 
 def main(arguments: list[str] | None = None) -> None:

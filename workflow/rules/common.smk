@@ -1,12 +1,14 @@
+# The paths, and the functions of wildcards, that the rules share.
+
 import re
 
-from firmcore.runtime.files import sha256
 from firmcore.methods import METHODS
 from firmcore.methods.base import Kind
 from firmcore.paths import ROOT
+from firmcore.results.result import RESULT_FILES
+from firmcore.runtime.files import sha256
 from firmcore.study.code import code
 from firmcore.tables.source import input_paths
-from firmcore.results.result import RESULT_FILES
 
 RESULTS = Path(STUDY.config.results).as_posix()
 INSTANCE = f"{RESULTS}/{{instance}}"
@@ -14,6 +16,7 @@ LOGS = f"{RESULTS}/logs/{{instance}}"
 BENCHMARKS = f"{RESULTS}/benchmarks/{{instance}}"
 INSTANCE_FILES = [f"{INSTANCE}/{name}" for name in ("plants.csv", "inflows.csv", "instance.json")]
 ENVIRONMENT = str(ROOT / "environment.yml")
+# A *loop* is a method that has several runs, such as the variants of MGR.
 LOOPS = [name for name, method in METHODS.items() if method.runs]
 SAMPLED = [name for name, method in METHODS.items() if method.kind is Kind.SAMPLED]
 
@@ -34,7 +37,7 @@ def data_settings(wildcards):
 
 
 def tables(wildcards):
-    rerun_incomplete()  # every plan comes through here
+    """Return the files from which an instance is read."""
     # A faulty instance fails in its own job, not while the jobs are being planned.
     if wildcards.instance in FAULTS:
         return []
@@ -42,7 +45,10 @@ def tables(wildcards):
 
 
 def checksums(files):
-    """As a param: Snakemake goes by dates, and would miss a table replaced by an older file."""
+    """Return a param that holds the checksums of `files`, a function of wildcards.
+
+    Snakemake goes by dates, and would miss a table replaced by an older file.
+    """
     return lambda wildcards: [sha256(path) for path in files(wildcards)]
 
 
@@ -51,6 +57,7 @@ def instance_fault(wildcards):
 
 
 def proposed_table(wildcards):
+    """Return the table of proposed shares in a list, which is empty if the method reads none."""
     table = STUDY.request(wildcards.instance, wildcards.method).get("proposed")
     return [table] if table and wildcards.instance not in FAULTS else []
 
@@ -60,6 +67,7 @@ def result_files(folder):
 
 
 def run_files(wildcards):
+    """Return the result files of every run of a loop."""
     folder = f"{RESULTS}/{wildcards.instance}/{wildcards.loop}/runs"
     labels = STUDY.runs(wildcards.instance, wildcards.loop)
     return [file for label in labels for file in result_files(f"{folder}/{label}")]
@@ -71,12 +79,14 @@ def batch_files(wildcards):
 
 
 def checked_results(wildcards):
+    """Return the result files that an instance's check covers."""
     folder = f"{RESULTS}/{wildcards.instance}"
     names = STUDY.checked_results(wildcards.instance)
     return [file for name in names for file in result_files(f"{folder}/{name}")]
 
 
 def all_results(wildcards):
+    """Return every file that the report reads."""
     files = []
     for name, instance in STUDY.instances.items():
         folder = f"{RESULTS}/{name}"
@@ -96,16 +106,19 @@ def solve_threads(wildcards):
 
 
 def loop_priority(wildcards):
-    """The most plants first: such a run may outlast all the others together."""
+    """Return a priority that grows with the plants, and stays below that of the other solves.
+
+    The run with the most plants may outlast all the others together.
+    """
     return 20 + STUDY.plants(wildcards.instance) / 100
 
 
 def solve_minutes(wildcards):
-    """Room for a solve and then its audit."""
-    return STUDY.minutes(wildcards.instance, 2)
+    """Return the time to ask a cluster for: room for a solve and then its audit."""
+    return STUDY.minutes(wildcards.instance, limits=2)
 
 
 def batch_minutes(wildcards):
-    """Two hours for the draws, and the whole time limit for each one's audit."""
+    """Return two hours for the draws, and the whole time limit for each one's audit."""
     draws = STUDY.batches(wildcards.instance)[wildcards.label]
-    return 120 + STUDY.minutes(wildcards.instance, len(draws))
+    return 120 + STUDY.minutes(wildcards.instance, limits=len(draws))

@@ -1,44 +1,53 @@
-# All that relies on more than Snakemake documents; tests/test_recovery.py and test_cores.py
-# fail if that changes.
+# All that relies on more than Snakemake documents. The tests in tests/runtime/ fail if that changes.
 #
 # A default workflow profile could pass --rerun-incomplete and --nolock, but Snakemake looks for it
 # beside the Snakefile that it was started with. In a study folder that is the user's own, so the
 # folders that users already have would stop recovering from a crash.
 
 import contextlib
-import fcntl
 import functools
-import shutil
-import sys
-from pathlib import Path
+import traceback
 
-from snakemake.cli import parse_args
+from snakemake.cli import args_to_api, get_argument_parser
 
 # False in the Snakemake that a cluster starts around each job.
 IS_MAIN_PROCESS = workflow.is_main_process
 
 
-def keeps_going():
-    """Whether --keep-going was given. `workflow` is not told of it while rules are being read."""
-    return parse_args(sys.argv[1:])[1].keep_going
-
-
 @functools.cache
-def is_local():
-    return IS_MAIN_PROCESS and parse_args(sys.argv[1:])[1].executor in (None, "local")
+def command_line():
+    """Return Snakemake's options as it parsed them, with those of any profile.
+
+    `workflow` is told of them only after the rules are read. Parsing them again would fail, since
+    --directory has by now changed what a relative path means. So they are taken from the caller.
+    """
+    for frame, _ in traceback.walk_stack(None):
+        if frame.f_code is args_to_api.__code__:
+            return frame.f_locals["args"]
+    return get_argument_parser().parse_args([])  # started through Snakemake's Python interface
+
+
+def keeps_going():
+    """Return whether --keep-going was given."""
+    return command_line().keep_going
+
+
+IS_LOCAL = IS_MAIN_PROCESS and command_line().executor in (None, "local")
 
 
 def local_cores():
-    """None on a cluster. `workflow.cores` raises an error where no number was given."""
-    return (workflow.resource_settings.cores or 1) if is_local() else None
+    """Return the cores of a local run, or None on a cluster."""
+    if not IS_LOCAL:
+        return None
+    return workflow.resource_settings.cores or 1  # `workflow.cores` raises where none were given
 
 
 def limit_local_cores(usable):
-    """As --cores `usable`, if more were asked for on this machine. Says whether they were."""
+    """Act as --cores `usable`, if more were asked for on this machine. Return whether they were."""
     settings = workflow.resource_settings
-    if not settings.cores or (settings.cores <= usable and not settings.nodes):
+    if not IS_LOCAL or not settings.cores:
         return False
-    if not is_local():
+    if settings.cores <= usable and not settings.nodes:
         return False
     # With --jobs as well, the scheduler would count jobs and no longer their threads.
     asked = min(settings.cores, settings.nodes or settings.cores)
@@ -47,18 +56,36 @@ def limit_local_cores(usable):
     return asked > usable
 
 
+def before_planning(action):
+    """Have Snakemake call `action` before it plans the jobs, and so before it takes its locks.
+
+    `onstart` comes after both.
+    """
+    plan = workflow._build_dag
+
+    def act_and_plan():
+        action()
+        plan()
+
+    workflow._build_dag = act_and_plan
+
+
+def runs_jobs():
+    """Return False for a dry run, --summary, --dag and the like. Known once planning begins."""
+    return workflow.executor_plugin is not None and not workflow.dryrun
+
+
 def rerun_incomplete():
-    """As --rerun-incomplete. The setting exists only once jobs are being planned."""
+    """Act as --rerun-incomplete."""
     workflow.dag_settings.force_incomplete = True
 
 
-def drop_stale_locks():
-    """As --unlock, unless a run in this folder is alive. Keep the file open to count as one."""
-    Path(".snakemake").mkdir(exist_ok=True)
-    running = open(".snakemake/running", "a+")
-    with contextlib.suppress(OSError):
-        fcntl.flock(running, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        shutil.rmtree(".snakemake/locks", ignore_errors=True)
-    with contextlib.suppress(OSError):
-        fcntl.flock(running, fcntl.LOCK_SH)
-    return running
+def remove_locks():
+    """Act as --unlock, whether Snakemake keeps its locks in files or in a database."""
+    workflow.persistence.cleanup_locks()
+    (workflow.persistence.path / "locks").mkdir(exist_ok=True)  # it went with the files
+
+
+def ignore_locks():
+    """Act as --nolock."""
+    workflow.persistence.lock = contextlib.nullcontext

@@ -67,14 +67,14 @@ rule loop_summary:
         mem_mb=500,
         runtime=5,
     params:
-        code=code("results", "allocate"),
+        code=code("methods", "allocate"),
         labels=lambda w: list(STUDY.runs(w.instance, w.loop)),
     script:
         "../../scripts/loop_summary.py"
 
 
 rule mrr_batch:
-    """Solve a batch of MRR's draws and, in a large game, find each one's worst-off coalition."""
+    """Solve a batch of MRR's draws and, above 20 players, find each one's worst-off coalition."""
     input:
         instance=INSTANCE_FILES,
     output:

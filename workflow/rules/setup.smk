@@ -13,36 +13,69 @@ if (checkout / "firmcore").is_dir():
     inherited = filter(None, [os.getenv("PYTHONPATH")])
     os.environ.update(PYTHONPATH=os.pathsep.join([str(checkout), *inherited]))
 
-from firmcore.runtime import lease
+from firmcore.runtime.machine import NEEDS_WSL, runs_the_workflow, usable_cores
+
+if not runs_the_workflow():
+    sys.exit(f"firmcore: {NEEDS_WSL}")
+
 from firmcore.errors import InputError
+from firmcore.runtime import lease
 from firmcore.study.config import read_config
-from firmcore.runtime.machine import usable_cores
 from firmcore.study.plan import Study
 
-try:
-    STUDY = Study(read_config(config if IS_MAIN_PROCESS else lease.config_of_run()))
-    FAULTS = STUDY.faults() if IS_MAIN_PROCESS else {}
-    for name, fault in FAULTS.items():
-        print(f"firmcore: instance '{name}': {fault}", file=sys.stderr)
-        if not keeps_going():  # with it, only that instance fails
-            sys.exit(1)
-    if IS_MAIN_PROCESS:
-        lease.acquire(Path(STUDY.config.results), STUDY.config.model_dump())
-        RUNNING = drop_stale_locks()
-        # Solves that share a core stretch each other's wall times, and so their time limits.
-        if limit_local_cores(CORES := usable_cores()):
-            print(f"firmcore: running as --cores {CORES}, all that are usable.", file=sys.stderr)
-except InputError as error:
-    sys.exit(f"firmcore: {error}")
-
-
 STARTED = time.time()
+DATE_ROUNDING_S = 2  # some disks round a file's date down by this much
+
+
+def tell(message):
+    print(f"firmcore: {message}", file=sys.stderr)
+
+
+def read_study():
+    """Return the study. A job on a cluster takes the config from the run that started it."""
+    try:
+        return Study(read_config(config if IS_MAIN_PROCESS else lease.config_of_run()))
+    except InputError as error:
+        sys.exit(f"firmcore: {error}")
+
+
+def start_run():
+    """Take the lease on the results, and clear away what dead runs have left."""
+    rerun_incomplete()
+    if not runs_jobs():  # a call that only looks takes nothing, and removes nothing
+        if lease.is_alone():
+            ignore_locks()
+        return
+    try:
+        lease.acquire(Path(STUDY.config.results), STUDY.config.model_dump())
+    except InputError as error:
+        sys.exit(f"firmcore: {error}")
+    if lease.is_alone():
+        remove_locks()
 
 
 def announce(report):
-    """As the run's last line, after Snakemake's own, if this run wrote it."""
-    if report.exists() and report.stat().st_mtime >= STARTED - 2:  # some disks round their dates
-        atexit.register(print, f"firmcore: the report is {report.resolve()}", file=sys.stderr)
+    """Name the report in the run's last line, after Snakemake's own, if this run wrote it."""
+    if report.exists() and report.stat().st_mtime >= STARTED - DATE_ROUNDING_S:
+        atexit.register(tell, f"the report is {report.resolve()}")
+
+
+STUDY = read_study()
+FAULTS = STUDY.faults() if IS_MAIN_PROCESS else {}
+for name, fault in FAULTS.items():
+    tell(f"instance '{name}': {fault}")
+    if not keeps_going():  # with it, only that instance fails
+        sys.exit(1)
+
+if IS_MAIN_PROCESS:
+    os.environ[lease.VARIABLE] = ""  # `envvars` wants it now, and `start_run` fills it in
+    before_planning(start_run)
+    # Solves that share a core stretch each other's wall times, and so their time limits.
+    CORES = usable_cores()
+    if limit_local_cores(CORES):
+        tell(f"running as --cores {CORES}, all that are usable.")
+else:
+    before_planning(rerun_incomplete)
 
 
 envvars:

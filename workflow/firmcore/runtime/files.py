@@ -19,18 +19,24 @@ _TEXT_COLUMNS = ["id", "name", "station", "downstream", "members"]
 
 
 def write_text(path: str | Path, text: str) -> None:
+    """Write a whole file as UTF-8, with the same line ends on every system."""
     write_bytes(path, text.encode())
 
 
 def write_bytes(path: str | Path, content: bytes) -> None:
+    """Write a whole file under another name, and then move it into place."""
     path = Path(path)
+    lease.stop_if_ended()
     partial = (lease.staging_folder() or path.parent) / f".{path.name}.{uuid.uuid4().hex}.partial"
     path.parent.mkdir(parents=True, exist_ok=True)
-    with partial.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)
+    try:
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def write_json(path: str | Path, content: object) -> None:
@@ -42,7 +48,7 @@ def read_json(path: str | Path) -> Any:
 
 
 def csv_text(table: pd.DataFrame) -> str:
-    """CSV in which every text stays text when a spreadsheet opens it."""
+    """Return a table as CSV in which every text stays text when a spreadsheet opens it."""
     safe = table.rename(columns=_quoted)
     for column in safe.select_dtypes(exclude=["number", "bool"]):
         safe[column] = safe[column].map(_quoted)
@@ -54,7 +60,7 @@ def write_csv(path: str | Path, table: pd.DataFrame) -> None:
 
 
 def read_csv(path: str | Path, text_columns: Iterable[str] = ()) -> pd.DataFrame:
-    """A table that `write_csv` wrote."""
+    """Return a table that `write_csv` wrote. Ids, names and `text_columns` stay text."""
     texts = [*_TEXT_COLUMNS, *text_columns]
     table = pd.read_csv(
         path,
@@ -66,13 +72,16 @@ def read_csv(path: str | Path, text_columns: Iterable[str] = ()) -> pd.DataFrame
 
 
 def _quoted(cell: Any) -> Any:
+    """Return a cell with a quote before it, if a spreadsheet would take it for a formula."""
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 def unquoted(text: str) -> str:
+    """Return a text without the quote that `write_csv` may have put before it."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def sha256(path: str | Path) -> str:
+    """Return a file's checksum, in hexadecimal."""
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
