@@ -7,8 +7,15 @@ from itertools import combinations
 
 import numpy as np
 
+from firmcore.allocation.generation import RowGenerator
+from firmcore.allocation.master import Master
+from firmcore.allocation.progress import Progress
 from firmcore.arrays import Coalition, Coalitions, Floats
-from firmcore.game.base import Game, Separation, Span, all_coalitions
+from firmcore.game.base import Game
+from firmcore.game.coalitions import all_coalitions
+from firmcore.methods.nucleolus import raise_levels
+from firmcore.search.separation import Separation
+from firmcore.search.start import ProvedShares
 
 
 class TableGame(Game):
@@ -29,26 +36,22 @@ class TableGame(Game):
     def bounds(self, coalitions: Coalitions, near: Coalition) -> Floats:
         return np.asarray(self._values[coalitions @ self._bits])
 
-    def separate(
-        self,
-        shares: Floats,
-        level: float,
-        *,
-        first: bool = False,
-        skip: Span | None = None,
-        gap_mw: float | None = None,
-    ) -> Separation:
+    def separate(self, shares, level, skip=None):
         coalitions = all_coalitions(self.size)
         advantages = coalitions @ shares - self._values[1:-1]
         if skip:
-            advantages[skip.holds(coalitions)] = np.inf
+            advantages[skip.contains(coalitions)] = np.inf
         worst = advantages.argmin()
         found = [coalitions[worst]] if advantages[worst] < level else []
         return Separation(found, float(advantages[worst]), finished=True)
 
-    def relaxed_core(self) -> tuple[Floats, float]:
-        shares = self.standalone_mw + (self.total_mw - self.standalone_mw.sum()) / self.size
-        return shares, self.rough_bound(shares)
+    def nucleolus(self, solver):
+        """By the product's levels, with enumeration for its search and its start."""
+        progress = Progress(Master(self, solver))
+        generator = RowGenerator(
+            progress, lambda *asked: self.separate(*asked, progress.master.span)
+        )
+        return raise_levels(generator, lambda: ProvedShares(progress.shares, progress.lower_mw))
 
     @property
     def ceilings_mw(self) -> Floats:

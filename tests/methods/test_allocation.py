@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from firmcore.allocation.exact import exact
 from firmcore.allocation.result import Allocation
 from firmcore.errors import InputError
 from firmcore.game.firm import FirmEnergyGame
@@ -16,6 +15,7 @@ from firmcore.methods import METHODS
 from firmcore.methods.aumann_shapley import aumann_shapley
 from firmcore.methods.central import central
 from firmcore.methods.critical_period import critical_period_shares
+from firmcore.methods.exact import exact
 from firmcore.methods.last_addition import last_addition
 from firmcore.methods.marginal import marginal
 from firmcore.methods.nucleolus import nucleolus
@@ -70,7 +70,7 @@ def test_delta_may_be_negative(method, options):
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(("values", "expected"), PUBLISHED)
 def test_nucleolus_of_published_games(values, expected, solver):
-    assert nucleolus(TableGame(values), solver).shares_mw == approx(expected, abs=1e-6)
+    assert TableGame(values).nucleolus(solver).shares_mw == approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -12,7 +12,7 @@ from firmcore.allocation.master import Master
 from firmcore.allocation.mrr import Draw, solve_draw
 from firmcore.api import allocate
 from firmcore.errors import InputError
-from firmcore.game.base import all_coalitions
+from firmcore.game.coalitions import all_coalitions
 from firmcore.methods import METHODS
 from firmcore.report import thesis as beside
 from firmcore.runtime import clock
@@ -64,7 +64,7 @@ def test_the_central_loop_ends_at_the_central_point_of_all_rows_and_sooner(solve
     )
     assert central.status == "optimal"
     assert central.delta_lower_mw == approx(4.966388, abs=2e-5)
-    expected = every.chosen(every.maximise_advantage(), "central")
+    expected = every.optimum(every.maximise_advantage(), "central")
     assert central.shares_mw == approx(expected, abs=1e-3)
     assert central.summary.rounds < vertex.summary.rounds
 

@@ -8,10 +8,13 @@ from pytest import approx
 
 from firmcore.api import load_game
 from firmcore.errors import InputError
-from firmcore.game.base import all_coalitions
+from firmcore.game.coalitions import all_coalitions
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.hydro.operation import check_limits, plant_table, schedule
+from firmcore.search.oracles import named_oracle
 from firmcore.search.screen import Screen
+from firmcore.search.search import Search
+from firmcore.search.start import relaxed_core_point
 from systems import SEEDS, SOLVERS, empty_core, enumerated, random_game, system, thesis
 
 
@@ -42,9 +45,10 @@ def test_values_equal_the_oracle_and_no_bound_is_below_them(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_tree_finds_the_worst_coalition_for_one_allocation_after_another(seed):
     game, truth = random_game(seed), enumerated(seed)
+    search = Search(game)
     for trial in range(4):
         shares = random_shares(game, trial)
-        least, found = truth.advantages(shares).min(), game.separate(shares, math.inf)
+        least, found = truth.advantages(shares).min(), search.separate(shares, math.inf)
         assert game.advantage(shares, found.found[0]) == approx(least, abs=2e-5)
         assert least - 2e-5 <= found.bound_mw <= least + 1e-7
         assert game.rough_bound(shares) <= least + 1e-7
@@ -55,9 +59,8 @@ def test_the_tree_finds_the_worst_coalition_for_one_allocation_after_another(see
 def test_both_milps_find_the_worst_coalition(seed, solver):
     game, shares = random_game(seed), random_shares(random_game(seed), seed)
     least = enumerated(seed).advantages(shares).min()
-    for tight in (False, True):
-        model = game.separation_model(tight=tight).exclude_empty_and_grand()
-        found = model.separate(game, shares, math.inf, solver)
+    for name in ("printed", "tight"):
+        found = named_oracle(game, name, solver)(shares, math.inf)
         assert found.finished
         assert (found.bound_mw, game.advantage(shares, found.found[0])) == approx(
             (least, least), abs=1e-5
@@ -67,9 +70,8 @@ def test_both_milps_find_the_worst_coalition(seed, solver):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_round_can_give_several_cuts(solver):
     game = thesis(10)
-    model = game.separation_model(tight=False).exclude_empty_and_grand()
     shares = np.full(10, game.total_mw / 10)
-    found = model.separate(game, shares, 0.0, solver, cuts=4).found
+    found = named_oracle(game, "printed", solver, stop_after=4)(shares, 0.0).found
     assert 2 <= len(found) <= 4
     assert all(game.advantage(shares, coalition) < 0 for coalition in found)
 
@@ -77,7 +79,7 @@ def test_a_round_can_give_several_cuts(solver):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_start_is_an_allocation_with_a_true_bound(seed):
     game = random_game(seed)
-    shares, bound = game.relaxed_core()
+    shares, bound = relaxed_core_point(game)
     assert shares.sum() == approx(game.total_mw)
     assert bound <= enumerated(seed).advantages(shares).min() + 1e-7
 
@@ -85,7 +87,7 @@ def test_the_start_is_an_allocation_with_a_true_bound(seed):
 def test_the_screen_finds_every_violated_row_with_few_values():
     game, rows = thesis(10), all_coalitions(10)
     shares = game.standalone_mw * game.total_mw / game.standalone_mw.sum()
-    violated, _ = Screen(game, rows).violated(shares, 10.0)
+    violated = Screen(game, rows).violated(shares, 10.0)
     assert game.lp_count < len(rows) / 4
     expected = [k for k, row in enumerate(rows) if game.advantage(shares, row) < 10.0]
     assert expected

@@ -1,7 +1,7 @@
 """The river split and all that rests on it, against enumeration."""
 
 import math
-from dataclasses import replace
+from dataclasses import astuple, replace
 from itertools import islice
 
 import numpy as np
@@ -12,11 +12,14 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from firmcore.api import allocate, audit
 from firmcore.errors import CheckError
 from firmcore.game.firm import FirmEnergyGame
+from firmcore.game.rivers import rivers_of
 from firmcore.hydro import valuation
-from firmcore.hydro.models.coarse import CoarseModel, cuts_for
+from firmcore.hydro.models.blocks import Blocks, blocks_for
+from firmcore.hydro.models.coarse import CoarseModel
 from firmcore.hydro.models.interior import estimates
 from firmcore.hydro.operation import schedule
 from firmcore.hydro.prices import evenest_prices
+from firmcore.search.search import Search
 from firmcore.search.split import Split
 from firmcore.solver import LinearProgram
 from firmcore.validation.milp import check_rivers
@@ -31,7 +34,7 @@ def path(request, monkeypatch):
     """Small games also take the way of large ones: interior points, and the coarse start."""
     if request.param == "large":
         monkeypatch.setattr(valuation, "_MAX_SIMPLEX_PLANT_MONTHS", 0)
-        monkeypatch.setattr("firmcore.game.firm._MAX_MONTHLY_START", 0)
+        monkeypatch.setattr("firmcore.search.start._MAX_MONTHLY_START", 0)
 
 
 def near_marginal(game, seed):
@@ -40,15 +43,15 @@ def near_marginal(game, seed):
 
 
 def priced_rivers(game, prices):
-    for players in game.rivers():
+    for players in rivers_of(game):
         plants = game.system.only(np.flatnonzero(np.isin(game.owner, players)))
         yield players, FirmEnergyGame(plants, game.players), prices
 
 
 def test_the_systems_cover_the_hard_cases():
     games = [rivers_game(seed) for seed in SEEDS]
-    assert all(len(game.rivers()) > 1 for game in games)
-    assert sum(len(g.rivers()) < len(FirmEnergyGame(g.system).rivers()) for g in games) >= 2
+    assert all(len(rivers_of(game)) > 1 for game in games)
+    assert sum(len(rivers_of(g)) < len(rivers_of(FirmEnergyGame(g.system))) for g in games) >= 2
     tied = [abs(evenest_prices(g.system) - g.grand_duals.energy).max() > 0.01 for g in games]
     assert sum(tied) >= 2
     rivers = [river for g in games[2::4] for river in priced_rivers(g, g.grand_duals.energy)]
@@ -69,16 +72,16 @@ def test_interior_points_give_the_oracles_values(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_the_coarse_model_is_exact_with_a_coalitions_own_cuts_and_never_too_low(seed, path):
+def test_the_coarse_model_is_exact_with_a_coalitions_own_blocks_and_never_too_low(seed, path):
     game, truth = random_game(seed), enumerated(seed)
     for row, value in list(zip(truth.rows, truth.values, strict=True))[::3]:
-        own = cuts_for(game.duals(row), row[game.owner])
-        for cuts in (own, 0 * own):
-            model = CoarseModel(game.system, game.owner, cuts, row)
+        own = blocks_for(game.duals(row), row[game.owner])
+        for blocks in (own, Blocks(*map(np.zeros_like, astuple(own)))):
+            model = CoarseModel(game.system, game.owner, blocks, row)
             (lp := LinearProgram(model)).set_bounds(model.y, 1.0 * row, 1.0 * row)
             assert lp.solve()
             assert -lp.objective >= value - 1e-6
-            assert cuts is not own or -lp.objective == approx(value, abs=1e-5)
+            assert blocks is not own or -lp.objective == approx(value, abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -104,7 +107,7 @@ def test_audits_and_delta_equal_enumeration(seed, path):
         assert (summary.delta_lower_mw, summary.worst_advantage_mw) == approx(
             (least, least), abs=2e-5
         )
-        assert sum(river.least_mw for river in game.search.split.bounds(shares)) <= least + 1e-7
+        assert sum(river.least_mw for river in Search(game).split.bounds(shares)) <= least + 1e-7
     result = allocate(game, "exact", solver=SOLVERS[seed % 2])
     found = result.delta_lower_mw, truth.advantages(result.shares_mw).min(), result.delta_upper_mw
     assert found == approx([truth.delta] * 3, abs=3e-5)
@@ -212,7 +215,7 @@ def test_interior_points_use_one_blas_thread_and_leave_the_users_setting():
 def test_the_solvers_milp_confirms_a_river_bound_and_catches_a_false_one(solver, monkeypatch):
     game = rivers_game(7)
     shares = near_marginal(game, 0)
-    bounds = game.search.split.bounds(shares)
+    bounds = Search(game).split.bounds(shares)
     bound = sum(river.least_mw for river in bounds)
     checks = check_rivers(game, {"a": (shares, bound), "b": (shares, bound + 1)}, solver, 1e-4)
     assert list(checks) == ["a"]

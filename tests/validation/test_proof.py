@@ -8,14 +8,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from firmcore.allocation.exact import exact
-from firmcore.allocation.generation import RowGenerator
 from firmcore.errors import CheckError, SolverError
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.hydro.instance import build_instance, write_instance
 from firmcore.hydro.valuation import Simplex
+from firmcore.methods.exact import exact
 from firmcore.runtime import clock
 from firmcore.runtime.files import read_csv, write_csv
+from firmcore.search.oracles import named_oracle
+from firmcore.search.search import Search
 from firmcore.solver import LinearProgram, cbc
 from firmcore.study.allocate import allocate
 from firmcore.study.checks import check_results
@@ -29,9 +30,9 @@ from systems import SOLVERS, system, thesis
 def test_an_interrupted_milp_is_not_optimal(solver):
     game = thesis(40)
     shares = exact(game, "highs").shares_mw
-    model = game.separation_model(tight=False).exclude_empty_and_grand()
+    oracle = named_oracle(game, "printed", solver)
     with clock.time_limit(1):  # this MILP needs hours
-        separation = model.separate(game, shares, 1.7, solver)
+        separation = oracle(shares, 1.7)
     assert not separation.finished
     assert separation.bound_mw < 0
 
@@ -138,12 +139,15 @@ def test_a_wrong_coalition_value_fails(solved, monkeypatch):
 def saved(tmp_path, monkeypatch):
     """The rows of a solve of A20 that ran out of time in its first tree search."""
 
-    def time_up(generator, shares, level):
-        if generator.game.size == 20:
+    def time_up(search, *asked, **options):
+        if search.game.size == 20:
             raise clock.TimeUp
+        return separate(search, *asked, **options)
+
+    separate = Search.separate
 
     with monkeypatch.context() as patch:
-        patch.setattr(RowGenerator, "_search_tree", time_up)
+        patch.setattr(Search, "separate", time_up)
         assert exact(thesis(20), "cbc", tmp_path / "rows.json").status == "time_limit"
     return tmp_path / "rows.json"
 

@@ -12,7 +12,7 @@ from scipy.stats import chisquare
 from firmcore.allocation import sampling
 from firmcore.allocation.mrr import Draw, solve_draw
 from firmcore.api import load_game
-from firmcore.game.base import all_coalitions
+from firmcore.game.coalitions import all_coalitions
 from firmcore.report.sampled import ties, topology
 from firmcore.search import screen
 from firmcore.validation import draws

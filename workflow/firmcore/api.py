@@ -1,7 +1,7 @@
 """The public Python interface."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -24,20 +24,22 @@ __all__ = ["FirmcoreError", "allocate", "audit", "least_core", "load_game"]
 
 
 def load_game(**settings: Any) -> FirmEnergyGame:
-    """The game of an instance, given by the same keys as in the config."""
+    """Return the game of an instance, given by the same keys as in the config."""
     keys = DataSettings.model_fields
-    if unknown := sorted(set(settings) - set(keys)):
+    unknown = sorted(set(settings) - set(keys))
+    if unknown:
         raise TypeError(f"load_game() has no '{unknown[0]}'. It takes {', '.join(keys)}.")
-    instance = build_instance(DataSettings.read(_plain(settings), "load_game"))
+    instance = build_instance(DataSettings.read(_paths_as_text(settings), "load_game"))
     return FirmEnergyGame(instance.system, instance.players)
 
 
 def allocate(game: FirmEnergyGame, method: str, **options: Any) -> Result:
-    """A method's allocation, audited. It takes that method's options and the keys of a solve."""
+    """Return a method's allocation, audited. It takes its options and the keys of a solve."""
     if method not in METHODS:
         hint = suggestion(method, METHODS) or f" Use {', '.join(METHODS)}."
         raise InputError(f"There is no method '{method}'.{hint}")
-    declared, request = METHODS[method], _plain(options)
+    declared = METHODS[method]
+    request = _paths_as_text(options)
     own, run = declared.settings(request)
     if declared.check:
         declared.check(game.ids, own, run)
@@ -52,7 +54,7 @@ def allocate(game: FirmEnergyGame, method: str, **options: Any) -> Result:
 def least_core(
     game: FirmEnergyGame, solver: str = "cbc", time_limit_s: float | None = None
 ) -> Result:
-    """The method `exact`."""
+    """Return the result of the method `exact`."""
     if time_limit_s is not None:  # any number will do here, unlike in a config
         time_limit_s = min(max(time_limit_s, 1e-9), MAX_TIME_LIMIT_S)
     return allocate(game, "exact", solver=solver, time_limit_s=time_limit_s)
@@ -63,7 +65,7 @@ def audit(
     shares: ArrayLike | Mapping[Any, float] | pd.Series | pd.DataFrame,
     **options: Any,
 ) -> Result:
-    """The worst-off coalition under shares given by id, by name, or in the players' order."""
+    """Return the audit of shares given by id, by name, or in the players' order."""
     given = _in_order(game, shares)
     method = replace(
         METHODS["proposed"], function=lambda game, _, run: as_proposed(game, given, run)
@@ -72,6 +74,7 @@ def audit(
 
 
 def _in_order(game: FirmEnergyGame, shares: Any) -> Floats:
+    """Return shares given in any of `audit`'s forms as MW, in the players' order."""
     if isinstance(shares, pd.DataFrame):
         if "allocation_mw" not in shares or not {"id", "name"} & set(shares):
             raise InputError("shares: a table needs the columns allocation_mw, and id or name.")
@@ -80,21 +83,29 @@ def _in_order(game: FirmEnergyGame, shares: Any) -> Floats:
     if isinstance(shares, pd.Series) and shares.index.identical(pd.RangeIndex(len(shares))):
         shares = shares.to_list()
     if isinstance(shares, Mapping | pd.Series):
-        pairs = list(shares.items())
-        places = np.array([game.coalition([player]).argmax() for player, _ in pairs], dtype=int)
-        for player in np.flatnonzero(np.bincount(places, minlength=game.size) != 1)[:1]:
-            raise InputError(f"shares: give {game.names[player]} exactly one share.")
-        shares = [pairs[k][1] for k in np.argsort(places)]
+        shares = _listed_by_player(game, shares.items())
     try:
         values = np.array(shares, dtype=float)
     except (TypeError, ValueError):
         raise InputError("shares: every share must be a number of MW.") from None
     if values.shape != (game.size,):
         raise InputError(f"shares: there are {values.size}, for {game.size} players.")
-    for player in np.flatnonzero(~np.isfinite(values))[:1]:
-        raise InputError(f"shares: that of {game.names[player]} is missing or infinite.")
+    unusable = np.flatnonzero(~np.isfinite(values))
+    if len(unusable):
+        raise InputError(f"shares: that of {game.names[unusable[0]]} is missing or infinite.")
     return values
 
 
-def _plain(settings: Mapping[str, Any]) -> dict[str, Any]:
+def _listed_by_player(game: FirmEnergyGame, labelled: Iterable[tuple[Any, Any]]) -> list[Any]:
+    """Return the shares of (id or name, share) pairs in the players' order."""
+    given: list[list[Any]] = [[] for _ in range(game.size)]
+    for label, share in labelled:
+        given[game.coalition([label]).argmax()].append(share)
+    for name, shares in zip(game.names, given, strict=True):
+        if len(shares) != 1:
+            raise InputError(f"shares: give {name} exactly one share.")
+    return [shares[0] for shares in given]
+
+
+def _paths_as_text(settings: Mapping[str, Any]) -> dict[str, Any]:
     return {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in settings.items()}

@@ -1,1 +1,1 @@
-"""Ways to share the grand coalition's value."""
+"""The least core: a master problem over some coalitions, and ways to find those that it lacks."""

@@ -2,14 +2,17 @@
 
 from pathlib import Path
 
-from firmcore.allocation.generation import Oracle
-from firmcore.allocation.master import Face, Master, TieBreak
+from firmcore.allocation.generation import Trial
+from firmcore.allocation.master import Master, TieBreak
 from firmcore.allocation.progress import Progress
 from firmcore.allocation.result import Allocation
-from firmcore.arrays import Coalitions, Floats
+from firmcore.arrays import Coalitions
 from firmcore.game.base import Game
 from firmcore.runtime import clock
 from firmcore.search.screen import Screen
+from firmcore.search.separation import Oracle
+
+_LEAST_SAMPLED_ROWS = 4  # taken into the master at once; or a quarter of the players, if more
 
 
 def mgr(
@@ -20,44 +23,45 @@ def mgr(
     saved_rows: Path | None = None,
     tie_break: TieBreak = "vertex",
 ) -> Allocation:
-    """Section 3.2's loop, from the single players' rows; with `sample` it is MGRR (5.2.3).
+    """Run section 3.2's loop from the single players' rows. With `sample` it is MGRR (5.2.3).
 
     A sampled row joins the master when it is violated, which is the same as holding it there
     from the start: no separation problem is solved while one is.
     """
-    progress = Progress(Master(game, solver), saved_rows)
-    master = progress.master
+    master = Master(game, solver)
+    progress = Progress(master, saved_rows)
     screen = None if sample is None else Screen(game, sample)
-    generated = 0
+    generated_rows = 0
+    least_core = None
     try:
-        while True:
-            face, shares = _solve_over(master, screen, tie_break)
+        while least_core is None:
+            face, shares = _optimum_over(master, screen, tie_break)
             watch = clock.Stopwatch()
             separation = oracle(shares, face.level_mw - game.tolerance_mw)
-            progress.offer(shares, separation.bound_mw)
+            progress.keep_if_better(shares, separation.bound_mw)
             added = master.add(separation.found)
-            generated += added
+            generated_rows += added
             progress.end_round(face.level_mw, watch.seconds)
             if not separation.finished:
-                raise clock.TimeUp
+                break
             if not added:
                 progress.accept(shares, separation.bound_mw)
-                result = progress.result(face)
-                break
+                least_core = face
     except clock.TimeUp:
-        result = progress.result(None)
-    result.details["generated_rows"] = generated
-    return result
+        pass
+    progress.details["generated_rows"] = generated_rows
+    return progress.finish(least_core)
 
 
-def _solve_over(master: Master, screen: Screen | None, tie_break: TieBreak) -> tuple[Face, Floats]:
-    """An optimum over the master's and the screen's rows."""
+def _optimum_over(master: Master, screen: Screen | None, tie_break: TieBreak) -> Trial:
+    """Return an optimum over the master's rows and the screen's, adding those that it needs."""
+    game = master.game
     while True:
         face = master.maximise_advantage()
-        shares = master.chosen(face, tie_break)
+        trial = Trial(face, master.optimum(face, tie_break))
         if screen is None:
-            return face, shares
-        level = face.level_mw - master.game.tolerance_mw
-        rows, _ = screen.violated(shares, level, limit=max(4, master.game.size // 4))
+            return trial
+        limit = max(_LEAST_SAMPLED_ROWS, game.size // 4)
+        rows = screen.violated(trial.shares, face.level_mw - game.tolerance_mw, limit)
         if not master.add(screen.coalitions[rows]):
-            return face, shares
+            return trial

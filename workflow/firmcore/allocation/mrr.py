@@ -9,11 +9,13 @@ from firmcore.allocation.master import Master, TieBreak
 from firmcore.allocation.sample_size import campi_2008
 from firmcore.arrays import Coalitions, Floats
 from firmcore.errors import InputError
-from firmcore.game.base import Game, distinct
+from firmcore.game.base import Game
+from firmcore.game.coalitions import distinct
 from firmcore.limits import MAX_SAMPLE_CELLS, MAX_SAMPLE_SIZE
 from firmcore.search.screen import Screen
+from firmcore.tolerances import ROW_TOUCHES
 
-_TOUCHING = 100  # tolerances; CBC's 8 digits leave up to half this slack on a row at its vertex
+_LEAST_EPSILON = 1e-8  # below it, even working out the sample size takes long
 
 
 @dataclass(frozen=True)
@@ -31,38 +33,44 @@ class Draw:
         return campi_2008(game.size, self.epsilon, self.beta)
 
     def coalitions(self, game: Game) -> Coalitions:
+        """Return this draw's sample, with any repeats."""
         random = sampling.generator(self.seed, self.sampling, self.epsilon, self.beta, self.draw)
         return sampling.sample(game, self.sample_size(game), self.sampling, random)
 
 
 def solve_draw(game: Game, solver: str, draw: Draw) -> tuple[float, Floats]:
-    """The sampled problem's δ and allocation.
+    """Return the sampled problem's δ and its allocation.
 
     The master takes rows at upper bounds on their values, which cost no LP and can only ask too
     much. Its solution is the sample's once each row that it touches is found to equal its bound.
     """
-    master, tolerance = Master(game, solver), game.tolerance_mw
+    master = Master(game, solver)
     game.reset()  # earlier draws' bases would pick other duals, and so another vertex
     sample = distinct(draw.coalitions(game))
     screen = Screen(game, sample[sample.sum(axis=1) > 1])  # the master has the single players
-    held = np.zeros(0, dtype=np.intp)
+    in_master = np.zeros(0, dtype=np.intp)
     while True:
-        coalitions, bounds_mw = screen.coalitions[held], screen.upper_mw(held)
-        master.assume(coalitions, bounds_mw)
+        coalitions = screen.coalitions[in_master]
+        bounds_mw = screen.best_bounds_mw(in_master)
+        master.set_rows_at_bounds(coalitions, bounds_mw)
         face = master.maximise_advantage()
-        shares = master.chosen(face, draw.tie_break)
-        if len(new := screen.doubtful(shares, face.level_mw - tolerance)[: game.size]):
-            screen.lowers(new[:1])  # one LP a round keeps the bounds close
-            held = np.append(held, new)
+        shares = master.optimum(face, draw.tie_break)
+
+        doubtful = screen.doubtful(shares, face.level_mw - game.tolerance_mw)
+        if len(doubtful):
+            screen.value_until_one_drops(doubtful[:1])  # one LP a round keeps the bounds close
+            in_master = np.append(in_master, doubtful[: game.size])
             continue
         slack_mw = coalitions @ shares - bounds_mw - face.level_mw
-        if not screen.lowers(held[slack_mw < _TOUCHING * tolerance]):
+        touched = in_master[slack_mw < ROW_TOUCHES * game.tolerance_mw]
+        if not screen.value_until_one_drops(touched):
             return face.level_mw, shares
 
 
 def check_sample_size(method: str, players: int, epsilon: float, beta: float) -> None:
+    """Raise InputError if the sample would be too large to hold."""
     limit = min(MAX_SAMPLE_SIZE, MAX_SAMPLE_CELLS // players)
-    if epsilon < 1e-8 or campi_2008(players, epsilon, beta) > limit:
+    if epsilon < _LEAST_EPSILON or campi_2008(players, epsilon, beta) > limit:
         raise InputError(
             f"{method}.epsilon: {epsilon:g} needs a sample size past the limit of {limit:,} "
             f"coalitions for {players} players. Raise epsilon."

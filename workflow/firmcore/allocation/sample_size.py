@@ -7,10 +7,12 @@ import scipy  # its parts load when first used, which most jobs never do
 
 
 def calafiore_2005(n: int, epsilon: float, beta: float) -> int:
+    """Return Calafiore and Campi's first bound for n players: n / (ε·β) - 1."""
     return math.ceil(round(n / (epsilon * beta) - 1, 6))
 
 
 def calafiore_2006(n: int, epsilon: float, beta: float) -> int:
+    """Return their bound of 2006, at the best value of its free parameter ν in (0, 1)."""
     stirling = n * (math.log(n) - 1) - math.lgamma(n + 1)  # ln((n/e)^n / n!)
 
     def size(nu: float) -> float:
@@ -22,10 +24,13 @@ def calafiore_2006(n: int, epsilon: float, beta: float) -> int:
 
 
 def campi_2008(n: int, epsilon: float, beta: float) -> int:
-    """The least m with BinomialCDF(n - 1; m, ε) ≤ β: (4.18), with its misprints corrected."""
+    """Return the least m with BinomialCDF(n - 1; m, ε) ≤ β: (4.18), less its misprints."""
     enough = math.ceil(2 / epsilon * (math.log(1 / beta) + n))
-    cdf = scipy.special.bdtr
-    return bisect_left(range(enough), True, n, key=lambda m: cdf(n - 1, m, epsilon) <= beta)
+
+    def suffices(size: int) -> bool:
+        return bool(scipy.special.bdtr(n - 1, size, epsilon) <= beta)
+
+    return bisect_left(range(enough), True, lo=n, key=suffices)
 
 
 BOUNDS = {

@@ -8,6 +8,7 @@ from firmcore.game.base import Game
 
 
 def in_proportion(game: Game, weights: Floats) -> Floats:
+    """Return f(N) shared in proportion to `weights`."""
     if game.total_mw <= game.tolerance_mw:
         return np.full(game.size, game.total_mw / game.size)
     if weights.sum() <= game.tolerance_mw:
@@ -16,7 +17,9 @@ def in_proportion(game: Game, weights: Floats) -> Floats:
 
 
 def finite_value(game: Game, coalition: Coalition) -> float:
-    if (value := game.value(coalition)) == -np.inf:
+    """Return f(S), for a rule that has no meaning if the coalition cannot operate."""
+    value = game.value(coalition)
+    if value == -np.inf:
         members = ", ".join(game.members(coalition))
         raise InputError(
             f"This method needs a value for the coalition of {members}, which cannot meet its "

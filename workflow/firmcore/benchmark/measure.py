@@ -45,9 +45,9 @@ class Case:
         return sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
 
 
-def released_code(folder: Path) -> Path | None:
+def released_code(folder: Path, commit: str = RELEASE) -> Path | None:
     """The released package, unpacked from git. None where there is no history."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
     if archive.returncode:
         return None
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:

@@ -1,1 +1,1 @@
-"""Cooperative games: values, bounds on values, and the search for the worst-off coalition."""
+"""The cooperative game: players, coalitions, and what each coalition is worth."""

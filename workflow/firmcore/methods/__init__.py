@@ -6,6 +6,13 @@ from typing import Any
 
 from firmcore.methods.base import Method
 
-_MODULES = [import_module(f"{__name__}.{module.name}") for module in iter_modules(__path__)]
-_FOUND: list[Method[Any]] = [module.METHOD for module in _MODULES if hasattr(module, "METHOD")]
-METHODS = {method.name: method for method in sorted(_FOUND, key=lambda m: m.kind.value)}
+
+def _declared_methods() -> dict[str, Method[Any]]:
+    """Return every module's METHOD by name, in the order of their kinds."""
+    modules = [import_module(f"{__name__}.{module.name}") for module in iter_modules(__path__)]
+    methods = [module.METHOD for module in modules if hasattr(module, "METHOD")]
+    methods.sort(key=lambda method: method.kind.value)
+    return {method.name: method for method in methods}
+
+
+METHODS = _declared_methods()

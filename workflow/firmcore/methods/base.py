@@ -20,6 +20,8 @@ Request = dict[str, object]  # a Run's keys and a method's options, as Snakemake
 
 
 class Kind(Enum):
+    """What a method promises. The report lists methods in this order."""
+
     LEAST_CORE = auto()  # a way to find δ; any point of the least core will do
     SELECTION = auto()  # finds δ, and goes on within the least core
     RULE = auto()  # promises nothing about δ, and is audited
@@ -27,6 +29,8 @@ class Kind(Enum):
 
 
 class StudyKeys(Keys):
+    """The study's keys that a method may read."""
+
     solver: Annotated[Solver, one_of("a solver", Solver)] = key(
         "cbc",
         "`cbc` or `highs`, for the master LPs and the separation MILPs. "
@@ -36,6 +40,8 @@ class StudyKeys(Keys):
 
 
 class SolveKeys(Keys):
+    """An instance's keys that a method may read."""
+
     time_limit_s: Annotated[
         Annotated[float, Field(gt=0, le=MAX_TIME_LIMIT_S), AS_NUMBER] | None,
         MustBe("a number of seconds above 0 and up to 30 days, or null for no limit"),
@@ -71,10 +77,13 @@ Options = TypeVar("Options", bound=Keys)
 
 @dataclass(frozen=True)
 class Method(Generic[Options]):
+    """All that the config, the plan, the check and the report need to know of a method."""
+
     name: str  # in the config, and of its folder
     label: str  # in the report
     meaning: str  # a sentence or two for the report's reader
     kind: Kind
+    # Returns the shares. `run_method` then audits them and writes the result files.
     function: Callable[[FirmEnergyGame, Options, Run], Allocation]
     options: type[Options]  # the mapping under its name in an instance; Keys itself for none
     # The keys of Run that it reads. A change to another does not run it again.
@@ -91,13 +100,16 @@ class Method(Generic[Options]):
         return self.kind in (Kind.LEAST_CORE, Kind.SELECTION)
 
     def settings(self, request: Mapping[str, Any]) -> tuple[Options, Run]:
+        """Return a request's two parts, checked: this method's options, and the run's keys."""
         known = [*self.options.model_fields, *Run.model_fields]
-        for word in (word for word in request if word not in known):
-            raise InputError(f"{self.name}: there is no option '{word}'.{suggestion(word, known)}")
+        unknown = [word for word in request if word not in known]
+        if unknown:
+            hint = suggestion(unknown[0], known)
+            raise InputError(f"{self.name}: there is no option '{unknown[0]}'.{hint}")
         own = {word: value for word, value in request.items() if word not in Run.model_fields}
         shared = {word: value for word, value in request.items() if word not in own}
         return self.options.read(own, self.name), Run.read(shared, self.name)
 
     def solve(self, game: FirmEnergyGame, **request: Any) -> Allocation:
-        """Its shares, unaudited, within the current time limit."""
+        """Return its shares, unaudited, within the current time limit."""
         return self.function(game, *self.settings(request))

@@ -1,36 +1,34 @@
 """The point of the least core that is nearest to some target shares."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
 
-from firmcore.allocation.exact import (
-    central_start,
-    nearest_in_core,
-    prove_least_core,
-    river_by_river,
-    working_face,
-)
-from firmcore.allocation.generation import RowGenerator
+from firmcore.allocation.by_rivers import deep_start, nearest_by_rivers
+from firmcore.allocation.generation import RowGenerator, Trial
+from firmcore.allocation.least_core import choose_selection_face, prove_least_core
 from firmcore.allocation.master import Master
 from firmcore.allocation.progress import Progress
 from firmcore.allocation.projection import proportional
 from firmcore.allocation.result import Allocation
 from firmcore.arrays import Floats
 from firmcore.config.keys import Keys, key, one_of
-from firmcore.game.base import Game
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method, Run
 from firmcore.methods.critical_period import critical_period_shares
 from firmcore.methods.proposed import proposed_shares
 from firmcore.proof import bounds_meet
 from firmcore.runtime import clock
+from firmcore.search.start import ProvedShares
 
 Target = Literal["natural_energy", "critical_period", "proposed"]
 
 
 class CentralOptions(Keys):
+    """The keys under `central`."""
+
     target: Annotated[Target, one_of("a target", Target)] = key(
         "natural_energy",
         "The shares to stay near: `natural_energy`, `critical_period`, or the table `proposed`",
@@ -38,55 +36,65 @@ class CentralOptions(Keys):
 
 
 def central(
-    game: Game, solver: str, weights: Floats, saved_rows: Path | None = None, gap_mw: float = 0.0
+    game: FirmEnergyGame,
+    solver: str,
+    weights: Floats,
+    saved_rows: Path | None = None,
+    gap_mw: float = 0.0,
 ) -> Allocation:
     """Minimise Σ (φ - p)² / p over the least core, where p shares f(N) in proportion to weights."""
-    target, spread = proportional(game.total_mw, weights)
-
-    def distance_mw(shares: Floats) -> float:
-        return float(((shares - target) ** 2 / spread).sum())
-
-    progress = Progress(master := Master(game, solver), saved_rows, gap_mw)
-    generator, least_core, stable = RowGenerator(progress), None, None
+    distance = proportional(game.total_mw, weights)
+    master = Master(game, solver)
+    progress = Progress(master, saved_rows, gap_mw)
+    generator = RowGenerator.with_search(game, progress)
+    least_core = None
+    fallback = None
     try:
-        start = central_start(progress)
-        if clock.seconds_left() < np.inf:  # an answer to fall back on, far nearer than the start
-            stable = river_by_river(
-                game, lambda own, part: nearest_in_core(part, solver, target[own], spread[own], 0)
-            )
+        start = deep_start(game, solver)
+        progress.keep_if_better(*start)
+        if clock.seconds_left() < math.inf:  # far nearer than the start, should time run out
+            fallback = nearest_by_rivers(game, solver, distance)
         least_core = prove_least_core(generator, start)
-        face = working_face(progress, least_core)
-        _, shares = generator.settle(lambda _: (face, master.nearest(face, target, spread)))
-        progress.accept(shares, generator.proved_mw)
-        result, nearest = progress.result(least_core), shares
+        face = choose_selection_face(progress, least_core)
+        nearest = generator.settle(lambda _: Trial(face, master.nearest(face, distance))).shares
+        progress.accept(nearest, generator.proved_mw)
+        result = progress.finish(least_core)
     except clock.TimeUp:
-        # Fewer rows, and a level no higher than the true one, can only bring the target nearer.
         level_mw = progress.lower_mw
-        if stable and bounds_meet(stable[1], min(level_mw, 0), game.tolerance_mw):
-            progress.accept(
-                *min(stable, (progress.shares, level_mw), key=lambda p: distance_mw(p[0]))
-            )
-        result = progress.result(least_core, finished=False)
+        if fallback and bounds_meet(fallback.bound_mw, min(level_mw, 0), game.tolerance_mw):
+            candidates = [fallback, ProvedShares(progress.shares, level_mw)]
+            progress.accept(*min(candidates, key=lambda point: distance.of(point.shares_mw)))
+        result = progress.finish(least_core, finished=False)
         assert result.certificate is not None
-        nearest = master.nearest(result.certificate.lowered_to(level_mw), target, spread)
-    result.columns["proportional_mw"] = target
+        # Fewer rows, and a level no higher than the true one, can only bring the target nearer.
+        nearest = master.nearest(result.certificate.lowered_to(level_mw), distance)
+    result.columns["proportional_mw"] = distance.target
     result.details |= {
-        "distance_mw": distance_mw(result.shares_mw),
-        "distance_lower_mw": distance_mw(nearest),
-        "moved_mw": float(np.abs(result.shares_mw - target).sum() / 2),
+        "distance_mw": distance.of(result.shares_mw),
+        "distance_lower_mw": distance.of(nearest),
+        "moved_mw": float(np.abs(result.shares_mw - distance.target).sum() / 2),
     }
     return result
 
 
-def _central(game: FirmEnergyGame, options: CentralOptions, run: Run) -> Allocation:
+def _target_weights(game: FirmEnergyGame, options: CentralOptions, run: Run) -> Floats:
+    """Return what the target shares are in proportion to."""
     if options.target == "proposed":
-        weights = proposed_shares(game.ids, run)
-    elif options.target == "critical_period":
+        return proposed_shares(game.ids, run)
+    if options.target == "critical_period":
         with clock.time_limit(None):  # an estimate would be another target
-            weights = critical_period_shares(game).shares_mw
-    else:
-        weights = game.by_player(game.system.productivity * game.system.net_flow_m3s.mean(axis=1))
+            return critical_period_shares(game).shares_mw
+    return game.by_player(game.system.productivity * game.system.net_flow_m3s.mean(axis=1))
+
+
+def _central(game: FirmEnergyGame, options: CentralOptions, run: Run) -> Allocation:
+    weights = _target_weights(game, options, run)
     return central(game, run.solver, weights, run.saved_rows, run.gap_mw)
+
+
+def _check(ids: list[str], options: CentralOptions, run: Run) -> None:
+    if options.target == "proposed":
+        proposed_shares(ids, run)
 
 
 METHOD = Method(
@@ -99,5 +107,5 @@ METHOD = Method(
     options=CentralOptions,
     uses=("solver", "proposed"),
     unique=True,
-    check=lambda ids, options, run: options.target != "proposed" or proposed_shares(ids, run),
+    check=_check,
 )

@@ -9,13 +9,16 @@ from firmcore.methods.base import Kind, Method
 
 
 def critical_period_shares(game: FirmEnergyGame) -> Allocation:
-    generation, finished = critical_generation_mw(game.system, game.grand_duals.energy)
-    first, last = (game.system.months[t] for t in critical_period(game.grand_duals.energy))
+    """Return those shares. They are an estimate if time runs out before ties are broken."""
+    prices = game.grand_duals.energy
+    generation, finished = critical_generation_mw(game.system, prices)
+    first, last = critical_period(prices)
+    months = game.system.months
     return Allocation(
         in_proportion(game, game.by_player(generation)),
         finished,
         estimate=not finished,
-        details={"critical_start": first, "critical_end": last},
+        details={"critical_start": months[first], "critical_end": months[last]},
     )
 
 

@@ -5,26 +5,29 @@ from firmcore.allocation.progress import Progress
 from firmcore.allocation.result import Allocation
 from firmcore.config.keys import Keys
 from firmcore.errors import InputError
-from firmcore.game.base import Game, all_coalitions
+from firmcore.game.base import Game
+from firmcore.game.coalitions import all_coalitions
 from firmcore.limits import MAX_FULL_LP_PLAYERS
 from firmcore.methods.base import Kind, Method
 from firmcore.runtime import clock
 
 
 def full_lp(game: Game, solver: str) -> Allocation:
-    progress = Progress(Master(game, solver))
-    master = progress.master
+    """Value every coalition, and return a vertex of the least core."""
+    master = Master(game, solver)
+    progress = Progress(master)
+    every = all_coalitions(game.size)
     try:
-        game.values(every := all_coalitions(game.size))  # together, in the game's quickest order
+        game.values(every)  # together, in the game's quickest order
         master.add(every)
         face = master.maximise_advantage()
     except clock.TimeUp:
-        return progress.result(None)
-    shares = master.nearest(face, face.vertex)
+        return progress.finish(None)
+    shares = master.optimum(face, "vertex")
     coalitions, values = master.all_rows()
     progress.accept(shares, float((coalitions @ shares - values).min()))
-    progress.end_round(face.level_mw, 0.0)
-    return progress.result(face)
+    progress.end_round(face.level_mw, search_seconds=0.0)
+    return progress.finish(face)
 
 
 def _check_size(ids: list[str], *_: Keys) -> None:

@@ -11,6 +11,7 @@ from firmcore.runtime import clock
 
 
 def last_addition(game: FirmEnergyGame) -> Allocation:
+    """Return f(N), shared by what the system would lose without each player."""
     with clock.time_limit(None):
         game.values(~game.singletons)  # side by side, if there are cores for it
         without = np.array([finite_value(game, ~single) for single in game.singletons])

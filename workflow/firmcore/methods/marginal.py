@@ -7,7 +7,7 @@ from firmcore.methods.base import Kind, Method
 
 
 def marginal(game: FirmEnergyGame) -> Allocation:
-    """(2.105)-(2.106): each plant's water, turbines and storage at the grand coalition's duals."""
+    """Return the worth of each player's water, turbines and storage: (2.105)-(2.106)."""
     duals = game.grand_duals
     worth = duals.inflow_worth_mw + duals.turbine_worth_mw + duals.storage_worth_mw
     return Allocation(game.by_player(worth))

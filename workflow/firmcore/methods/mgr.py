@@ -1,12 +1,10 @@
 """MGR: the thesis's constraint generation (section 3.2)."""
 
-from functools import cache
 from itertools import product
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from firmcore.allocation.generation import Oracle
 from firmcore.allocation.loops import mgr
 from firmcore.allocation.result import Allocation
 from firmcore.config.keys import Keys, MustBe, key, one_or_more
@@ -14,16 +12,20 @@ from firmcore.errors import InputError
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method, Request, Run
 from firmcore.methods.mrr import TieBreaks
-from firmcore.search.milp import SeparationModel
-from firmcore.search.screen import MAX_FULL_SCREEN_PLAYERS, FullScreen
+from firmcore.search.oracles import OracleName, named_oracle
+from firmcore.search.screen import MAX_FULL_SCREEN_PLAYERS
 
-Search = Literal["printed", "tight", "screen"]
-Cuts = Literal["worst"] | Annotated[int, Field(ge=1, le=100)]
+# How many violated coalitions, or cuts, a round's MILP finds before it stops.
+CutCount = Literal["worst"] | Annotated[int, Field(ge=1, le=100)]
 
 
 class MgrOptions(Keys):
+    """The keys under `mgr`."""
+
     separation: Annotated[
-        list[Search], one_or_more(Search), MustBe("printed, tight, screen, or a list of those")
+        list[OracleName],
+        one_or_more(OracleName),
+        MustBe("printed, tight, screen, or a list of those"),
     ] = key(
         ["printed"],
         "How the worst-off coalition is found: the `printed` or the `tight` MILP, or `screen`, "
@@ -31,8 +33,8 @@ class MgrOptions(Keys):
         "`printed`",
     )
     cuts: Annotated[
-        list[Cuts],
-        one_or_more(Cuts),
+        list[CutCount],
+        one_or_more(CutCount),
         MustBe("worst, a whole number from 1 to 100, or a list of those"),
     ] = key(
         ["worst"],
@@ -61,25 +63,8 @@ class MgrOptions(Keys):
         return self
 
 
-def milp_oracle(game: FirmEnergyGame, separation: str, solver: str, cuts: Cuts = "worst") -> Oracle:
-    """The separation problem as a MILP for the chosen solver, built when first needed."""
-
-    @cache
-    def model() -> SeparationModel:
-        return game.separation_model(tight=separation == "tight").exclude_empty_and_grand()
-
-    most = None if cuts == "worst" else cuts
-    return lambda shares, level: model().separate(game, shares, level, solver, most)
-
-
-def oracle(game: FirmEnergyGame, separation: str, solver: str, cuts: Cuts = "worst") -> Oracle:
-    if separation != "screen":
-        return milp_oracle(game, separation, solver, cuts)
-    screen = cache(lambda: FullScreen(game))
-    return lambda shares, level: screen().separate(shares, level)
-
-
-def check_players(method: str, players: int, separations: list[Search]) -> None:
+def check_players(method: str, players: int, separations: list[OracleName]) -> None:
+    """Raise InputError if there are too many players for one of these searches."""
     if "screen" in separations and players > MAX_FULL_SCREEN_PLAYERS:
         raise InputError(
             f"{method}.separation: screen lists every coalition, and is limited to "
@@ -88,22 +73,24 @@ def check_players(method: str, players: int, separations: list[Search]) -> None:
 
 
 def _mgr(game: FirmEnergyGame, options: MgrOptions, run: Run) -> Allocation:
-    search = oracle(game, options.separation[0], run.solver, options.cuts[0])
-    return mgr(game, run.solver, search, saved_rows=run.saved_rows, tie_break=options.tie_break[0])
+    """Make one run. By now each of the options' lists has a single entry: see `_runs`."""
+    cuts = options.cuts[0]
+    stop_after = None if cuts == "worst" else cuts
+    oracle = named_oracle(game, options.separation[0], run.solver, stop_after)
+    return mgr(game, run.solver, oracle, saved_rows=run.saved_rows, tie_break=options.tie_break[0])
 
 
 def _runs(options: MgrOptions) -> dict[str, Request]:
-    return {
-        f"{separation}-{cuts}-{tie_break}".removesuffix("-vertex"): {
-            "separation": separation,
-            "cuts": cuts,
-            "tie_break": tie_break,
-        }
-        for tie_break, separation, cuts in product(
-            options.tie_break, options.separation, options.cuts
-        )
-        if separation != "screen" or cuts == "worst"
-    }
+    """Return every combination of the options that can run, by the name of its folder."""
+    runs: dict[str, Request] = {}
+    for tie_break, separation, cuts in product(options.tie_break, options.separation, options.cuts):
+        if separation == "screen" and cuts != "worst":
+            continue
+        label = f"{separation}-{cuts}"
+        if tie_break != "vertex":
+            label += f"-{tie_break}"
+        runs[label] = {"separation": separation, "cuts": cuts, "tie_break": tie_break}
+    return runs
 
 
 METHOD = Method(

@@ -9,27 +9,35 @@ from firmcore.allocation.mrr import Draw, check_sample_size
 from firmcore.allocation.result import Allocation
 from firmcore.config.keys import Chance, Keys, key, one_of, whole
 from firmcore.game.firm import FirmEnergyGame
-from firmcore.methods.base import Kind, Method, Run
-from firmcore.methods.mgr import Search, check_players, oracle
+from firmcore.methods.base import Kind, Method, Request, Run
+from firmcore.methods.mgr import check_players
+from firmcore.search.oracles import OracleName, named_oracle
 
 
 class MgrrOptions(Keys):
+    """The keys under `mgrr`."""
+
     epsilon: Chance = key(0.001, "Sizes the starting sample, as for `mrr`")
     beta: Chance = key(0.01, "Sizes the starting sample, as for `mrr`")
     repeats: Annotated[int, Field(ge=1, le=1000), whole(1, 1000)] = key(
         1, "Runs, each with its own sample"
     )
-    separation: Annotated[Search, one_of("a separation problem", Search)] = key(
+    separation: Annotated[OracleName, one_of("a separation problem", OracleName)] = key(
         "printed", "`printed`, `tight` or `screen`, as for `mgr`"
     )
 
 
 def _mgrr(game: FirmEnergyGame, options: MgrrOptions, run: Run) -> Allocation:
     draw = Draw(run.seed, "uniform", options.epsilon, options.beta, run.repeat)
-    search = oracle(game, options.separation, run.solver)
-    result = mgr(game, run.solver, search, draw.coalitions(game), run.saved_rows)
+    oracle = named_oracle(game, options.separation, run.solver)
+    result = mgr(game, run.solver, oracle, draw.coalitions(game), run.saved_rows)
     result.details["sample_size"] = draw.sample_size(game)
     return result
+
+
+def _runs(options: MgrrOptions) -> dict[str, Request]:
+    """Return each repeat's settings. They omit the count, so more repeats redo no earlier one."""
+    return {f"repeat-{k}": {"repeat": k, "repeats": 1} for k in range(1, options.repeats + 1)}
 
 
 def _check(ids: list[str], options: MgrrOptions, _: Run) -> None:
@@ -44,7 +52,6 @@ METHOD = Method(
     kind=Kind.LEAST_CORE,
     function=_mgrr,
     options=MgrrOptions,
-    # More repeats leave the earlier ones as they are.
-    runs=lambda o: {f"repeat-{k}": {"repeat": k, "repeats": 1} for k in range(1, o.repeats + 1)},
+    runs=_runs,
     check=_check,
 )

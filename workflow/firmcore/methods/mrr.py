@@ -20,6 +20,8 @@ TieBreaks = Annotated[
 
 
 class MrrOptions(Keys):
+    """The keys under `mrr`."""
+
     epsilon: Chance = key(0.01, "Share of rows that may be violated")
     beta: Annotated[
         list[Fraction],
@@ -46,22 +48,28 @@ class MrrOptions(Keys):
     )
 
     def batches(self, seed: int) -> dict[str, list[Draw]]:
-        """The draws, by the label of the batch that solves them."""
-        draws = range(1, self.draws + 1)
-        return {
-            f"{sampling}-{beta}-{tie_break}-{start + 1}": [
-                Draw(seed, sampling, self.epsilon, beta, draw, tie_break)
-                for draw in draws[start : start + self.batch_size]
-            ]
-            for tie_break, sampling, beta in product(self.tie_break, self.sampling, self.beta)
-            for start in range(0, self.draws, self.batch_size)
-        }
+        """Return the draws, by the label of the batch that solves them."""
+        numbers = range(1, self.draws + 1)
+        batches = {}
+        for tie_break, sampling, beta in product(self.tie_break, self.sampling, self.beta):
+            for start in range(0, self.draws, self.batch_size):
+                batches[f"{sampling}-{beta}-{tie_break}-{start + 1}"] = [
+                    Draw(seed, sampling, self.epsilon, beta, number, tie_break)
+                    for number in numbers[start : start + self.batch_size]
+                ]
+        return batches
 
 
 def _first_draw(game: FirmEnergyGame, options: MrrOptions, run: Run) -> Allocation:
-    first = next(iter(options.batches(run.seed).values()))[0]
+    """Return the allocation that stands for the method. A study solves the rest in batches."""
+    first_batch = next(iter(options.batches(run.seed).values()))
     with clock.time_limit(None):  # half a draw is no draw
-        return Allocation(solve_draw(game, run.solver, first)[1], estimate=True)
+        _, shares = solve_draw(game, run.solver, first_batch[0])
+    return Allocation(shares, estimate=True)
+
+
+def _check(ids: list[str], options: MrrOptions, _: Run) -> None:
+    check_sample_size("mrr", len(ids), options.epsilon, min(options.beta))
 
 
 METHOD = Method(
@@ -71,5 +79,5 @@ METHOD = Method(
     kind=Kind.SAMPLED,
     function=_first_draw,
     options=MrrOptions,
-    check=lambda ids, o, _: check_sample_size("mrr", len(ids), o.epsilon, min(o.beta)),
+    check=_check,
 )

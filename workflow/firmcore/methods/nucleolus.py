@@ -1,61 +1,87 @@
 """The nucleolus: the one allocation that raises each advantage in turn, smallest first."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from firmcore.allocation.exact import prove_least_core, surplus_spread
-from firmcore.allocation.generation import RowGenerator
+from firmcore.allocation.by_rivers import deep_start
+from firmcore.allocation.generation import RowGenerator, Trial
+from firmcore.allocation.least_core import prove_least_core
 from firmcore.allocation.master import Face, Master
 from firmcore.allocation.progress import Progress
+from firmcore.allocation.projection import by_surplus
 from firmcore.allocation.result import Allocation
-from firmcore.arrays import Floats
 from firmcore.config.keys import Keys
-from firmcore.game.base import Game
+from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method
 from firmcore.proof import bounds_meet
 from firmcore.runtime import clock
+from firmcore.search.start import ProvedShares
 
 log = logging.getLogger(__name__)
 
 
 def nucleolus(
-    game: Game, solver: str, saved_rows: Path | None = None, gap_mw: float = 0.0
+    game: FirmEnergyGame, solver: str, saved_rows: Path | None = None, gap_mw: float = 0.0
 ) -> Allocation:
-    """Raise the least advantage, fix the rows whose duals are non-zero, and repeat on the rest.
+    """Return the nucleolus or, if the core is empty, the prenucleolus.
 
-    Shares are not held above stand-alone values, so with an empty core this is the prenucleolus.
-    With a gap, each level is proved only to within it.
+    That is because shares are not held above stand-alone values. With a gap, each level is proved
+    only to within it.
     """
     progress = Progress(Master(game, solver), saved_rows, gap_mw)
-    master, generator = progress.master, RowGenerator(progress)
-    levels: list[Face] = []
-    loose = False
+    return raise_levels(RowGenerator.with_search(game, progress), lambda: deep_start(game, solver))
+
+
+def raise_levels(generator: RowGenerator, find_start: Callable[[], ProvedShares]) -> Allocation:
+    """Raise the least advantage, fix the rows that bind there, and repeat on the rest."""
+    progress = generator.progress
+    master = generator.master
+    tolerance_mw = master.game.tolerance_mw
+    least_core = None
+    levels = 0
+    all_levels_exact = True
     try:
-        levels.append(prove_least_core(generator))
-        spread = surplus_spread(game, progress.shares)
+        least_core = prove_least_core(generator, find_start())
+        levels = 1
+        distance = by_surplus(master.game, progress.shares)
 
-        def propose(master: Master) -> tuple[Face, Floats]:
+        def propose(master: Master) -> Trial:
             face = master.maximise_advantage()
-            return face, master.nearest(face, progress.shares, spread)
+            return Trial(face, master.nearest(face, replace(distance, target=progress.shares)))
 
-        if progress.stopped_at_gap(first := levels[0]):  # a higher level may be out of reach
-            first = replace(first, values_mw=first.binding @ progress.shares - first.level_mw)
-        while master.fix(first if len(levels) == 1 else levels[-1]) > 0:
-            face, shares = generator.settle(propose, gap_mw)
-            loose |= not bounds_meet(generator.proved_mw, face.level_mw, game.tolerance_mw)
-            levels.append(face)
+        master.fix(_as_reached(least_core, progress))
+        while not master.is_settled:
+            face, shares = generator.settle(propose, progress.gap_mw)
+            if not bounds_meet(generator.proved_mw, face.level_mw, tolerance_mw):
+                all_levels_exact = False
+            levels += 1
             progress.accept(shares, min(progress.lower_mw, generator.proved_mw))
-            log.info("level %d: advantage %.6f MW", len(levels), face.level_mw)
+            log.info("level %d: advantage %.6f MW", levels, face.level_mw)
+            master.fix(face)
         finished = True
     except clock.TimeUp:
         finished = False
-    result = progress.result(levels[0] if levels else None, finished)
-    result.within_gap |= loose and gap_mw > 0
+
+    result = progress.finish(least_core, finished)
+    if progress.gap_mw > 0 and not all_levels_exact:
+        result.within_gap = True
     assert result.delta_upper_mw is not None
-    empty = not bounds_meet(result.delta_upper_mw, 0, game.tolerance_mw)
-    result.details |= {"solution": "prenucleolus" if empty else "nucleolus", "levels": len(levels)}
+    has_core = bounds_meet(result.delta_upper_mw, 0, tolerance_mw)
+    result.details |= {"solution": "nucleolus" if has_core else "prenucleolus", "levels": levels}
     return result
+
+
+def _as_reached(least_core: Face, progress: Progress) -> Face:
+    """Return the first level's face, changed so that `Master.fix` keeps what has been reached.
+
+    Within a gap the master's level may be out of reach, so its rows keep the shares that they have.
+    """
+    if not progress.stopped_at_gap(least_core):
+        return least_core
+    received_mw = least_core.binding @ progress.shares
+    return replace(least_core, values_mw=received_mw - least_core.level_mw)
 
 
 METHOD = Method(

@@ -13,12 +13,14 @@ from firmcore.tables.proposed import read_proposed
 
 
 def proposed_shares(ids: list[str], run: Run) -> Floats:
+    """Return the shares in the run's table `proposed`, in the order of `ids`."""
     if run.proposed is None:
         raise InputError("proposed shares are asked for: set the key `proposed` to their table.")
     return read_proposed(Path(run.proposed), ids)
 
 
 def as_proposed(game: Game, shares: Floats, run: Run) -> Allocation:
+    """Return these shares, scaled to f(N) if the run asks for that."""
     if not run.scale_proposed:
         return Allocation(shares)
     return Allocation(in_proportion(game, shares), details={"proposed_total_mw": shares.sum()})

@@ -4,54 +4,61 @@ from pathlib import Path
 
 import numpy as np
 
-from firmcore.allocation.exact import prove_least_core, surplus_spread, working_face
-from firmcore.allocation.generation import RowGenerator
-from firmcore.allocation.master import Face, Master
+from firmcore.allocation.by_rivers import deep_start
+from firmcore.allocation.generation import RowGenerator, Trial
+from firmcore.allocation.least_core import choose_selection_face, prove_least_core
+from firmcore.allocation.master import Master
 from firmcore.allocation.progress import Progress
+from firmcore.allocation.projection import Distance, by_surplus
 from firmcore.allocation.result import Allocation
 from firmcore.arrays import Floats
 from firmcore.config.keys import Keys
-from firmcore.game.base import Game
+from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method
 from firmcore.runtime import clock
 
 
 def ranges(
-    game: Game, solver: str, saved_rows: Path | None = None, gap_mw: float = 0.0
+    game: FirmEnergyGame, solver: str, saved_rows: Path | None = None, gap_mw: float = 0.0
 ) -> Allocation:
-    """Each player's extreme shares. After a time limit, the rest are outer bounds."""
+    """Return `exact`'s shares, with each player's extremes. A time limit leaves outer bounds."""
     progress = Progress(Master(game, solver), saved_rows, gap_mw)
-    generator, least_core = RowGenerator(progress), None
-    extremes = np.full((2, game.size), np.nan)
+    generator = RowGenerator.with_search(game, progress)
+    least_core = None
+    lowest_mw = np.full(game.size, np.nan)
+    highest_mw = np.full(game.size, np.nan)
     try:
-        least_core = prove_least_core(generator)
-        centre, face = progress.shares, working_face(progress, least_core)
-        for player, single in enumerate(game.singletons):
-            for side, sign in enumerate((1.0, -1.0)):
-                point = _extreme_point(generator, face, centre, sign * single)
-                extremes[side, player] = point[player]
+        least_core = prove_least_core(generator, deep_start(game, solver))
+        level_mw = choose_selection_face(progress, least_core).level_mw
+        distance = by_surplus(game, progress.shares)
+        for player, own_share in enumerate(np.eye(game.size)):
+            lowest_mw[player] = _cheapest(generator, own_share, level_mw, distance)[player]
+            highest_mw[player] = _cheapest(generator, -own_share, level_mw, distance)[player]
     except clock.TimeUp:
         pass
-    proved = ~np.isnan(extremes)
-    result = progress.result(least_core, finished=bool(proved.all()))
-    floors = game.standalone_mw + progress.lower_mw
-    outer = np.array([floors, game.total_mw - (floors.sum() - floors)])
-    result.columns["lowest_mw"], result.columns["highest_mw"] = np.where(proved, extremes, outer)
-    result.columns["range_proved"] = proved.all(axis=0)
+    proved = ~np.isnan(highest_mw)
+    result = progress.finish(least_core, finished=bool(proved.all()))
+
+    # Each player gets at least its floor, and so at most what the others' floors leave.
+    floors_mw = game.standalone_mw + progress.lower_mw
+    ceilings_mw = game.total_mw - (floors_mw.sum() - floors_mw)
+    result.columns["lowest_mw"] = np.where(np.isnan(lowest_mw), floors_mw, lowest_mw)
+    result.columns["highest_mw"] = np.where(proved, highest_mw, ceilings_mw)
+    result.columns["range_proved"] = proved
     return result
 
 
-def _extreme_point(
-    generator: RowGenerator, least_core: Face, centre: Floats, cost: Floats
-) -> Floats:
-    """A least-core point of least cost. Of those, the nearest to the centre is easiest to prove."""
-    spread = surplus_spread(generator.game, centre)
+def _cheapest(generator: RowGenerator, cost: Floats, level_mw: float, distance: Distance) -> Floats:
+    """Return an allocation of least cost·φ among those that give every coalition `level_mw`.
 
-    def propose(master: Master) -> tuple[Face, Floats]:
-        face = master.minimise(cost, least_core.level_mw)
-        return face, master.nearest(face, centre, spread)
+    Of several, it is the nearest to a known least-core point, which is the easiest to prove.
+    """
 
-    return generator.settle(propose)[1]
+    def propose(master: Master) -> Trial:
+        face = master.minimise(cost, level_mw)
+        return Trial(face, master.nearest(face, distance))
+
+    return generator.settle(propose).shares
 
 
 METHOD = Method(

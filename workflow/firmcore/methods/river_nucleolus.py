@@ -3,10 +3,10 @@
 import numpy as np
 
 from firmcore.allocation.result import Allocation
-from firmcore.arrays import Floats
+from firmcore.arrays import Floats, Indices
 from firmcore.config.keys import Keys
-from firmcore.game.base import Game
 from firmcore.game.firm import FirmEnergyGame
+from firmcore.game.rivers import river_game, rivers_of
 from firmcore.hydro.prices import evenest_prices
 from firmcore.methods.base import Kind, Method
 from firmcore.methods.nucleolus import nucleolus
@@ -14,24 +14,30 @@ from firmcore.runtime import clock, parallel
 
 
 def river_nucleolus(game: FirmEnergyGame, solver: str) -> Allocation:
-    """In the core if every river's priced core is non-empty. It is not the nucleolus."""
-    try:
-        prices, finished = evenest_prices(game.system), True
-    except clock.TimeUp:
-        prices, finished = game.grand_duals.energy, False
+    """Return the rivers' nucleoli, side by side.
 
-    def share(river: Game) -> tuple[Floats, bool]:
+    That is in the core if every river's own core is non-empty. It is not the game's nucleolus.
+    """
+    finished = True
+    try:
+        prices = evenest_prices(game.system)
+    except clock.TimeUp:
+        prices = game.grand_duals.energy
+        finished = False
+
+    def share(players: Indices) -> tuple[Floats, bool]:
+        """Return one river's shares, and whether they were found in time."""
+        river = river_game(game, players, prices)
         if river.size == 1:
             return np.array([river.total_mw]), True
         result = nucleolus(river, solver)
         return result.shares_mw, result.finished
 
     shares = np.zeros(game.size)
-    # The small rivers first, so that a time limit leaves the fewest unsettled.
-    rivers = sorted(game.rivers(), key=len)
-    solved = parallel.each(lambda players: share(game.priced(players, prices)), rivers)
-    for players, (own, settled) in zip(rivers, solved, strict=True):
-        shares[players], finished = own, finished and settled
+    rivers = sorted(rivers_of(game), key=len)  # so that a time limit leaves the fewest unsettled
+    for players, (own, in_time) in zip(rivers, parallel.each(share, rivers), strict=True):
+        shares[players] = own
+        finished = finished and in_time
     return Allocation(shares, finished, estimate=not finished, details={"rivers": len(rivers)})
 
 

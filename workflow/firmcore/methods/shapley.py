@@ -11,7 +11,8 @@ from firmcore.allocation.result import Allocation
 from firmcore.allocation.shares import finite_value
 from firmcore.arrays import Floats, Indices
 from firmcore.config.keys import Keys, key, whole
-from firmcore.game.base import Game, all_coalitions
+from firmcore.game.base import Game
+from firmcore.game.coalitions import all_coalitions
 from firmcore.methods.base import Kind, Method
 from firmcore.runtime import clock
 
@@ -19,13 +20,15 @@ MAX_EXACT_PLAYERS = 15
 
 
 class ShapleyOptions(Keys):
+    """The keys under `shapley`."""
+
     permutations: Annotated[int, Field(ge=4, le=100_000), whole(4, 100_000)] = key(
         1000, f"Sampled orders, above {MAX_EXACT_PLAYERS} players"
     )
 
 
 def shapley(game: Game, permutations: int, random: np.random.Generator) -> Allocation:
-    """Exact for small games. Otherwise, or if time runs out, an estimate from sampled orders."""
+    """Return the exact value of a small game; otherwise, or if time runs out, an estimate."""
     if game.size <= MAX_EXACT_PLAYERS:
         try:
             return Allocation(exact_shapley(game))
@@ -35,16 +38,25 @@ def shapley(game: Game, permutations: int, random: np.random.Generator) -> Alloc
 
 
 def exact_shapley(game: Game) -> Floats:
-    n, coalitions = game.size, all_coalitions(game.size)
+    """Return the Shapley value, from every coalition's f(S).
+
+    f(S) counts for a member when it joins last, and against an outsider that joins next.
+    """
+    n = game.size
+    coalitions = all_coalitions(n)
     game.values(coalitions)  # together, in the game's quickest order
     values = np.array([finite_value(game, coalition) for coalition in coalitions])
-    sizes, comb = coalitions.sum(axis=1), scipy.special.comb
-    as_member, as_outsider = values / comb(n - 1, sizes - 1), values / comb(n - 1, sizes)
+    sizes = coalitions.sum(axis=1)
+    as_member = values / scipy.special.comb(n - 1, sizes - 1)
+    as_outsider = values / scipy.special.comb(n - 1, sizes)
     return np.asarray((game.total_mw + as_member @ coalitions - as_outsider @ ~coalitions) / n)
 
 
 def sampled_shapley(game: Game, permutations: int, random: np.random.Generator) -> Allocation:
-    """Each order is paired with its reverse, which cancels much of the variance."""
+    """Return an estimate from random orders, with its standard errors.
+
+    Each order is paired with its reverse, which cancels much of the variance.
+    """
     pairs: list[Floats] = []
 
     def add_pair() -> None:
@@ -71,6 +83,7 @@ def sampled_shapley(game: Game, permutations: int, random: np.random.Generator) 
 
 
 def _contributions(game: Game, order: Indices) -> Floats:
+    """Return what each player adds to the value of those before it in `order`."""
     place = np.argsort(order)
     values = [finite_value(game, place <= last) for last in range(game.size)]
     return np.diff(values, prepend=0.0)[place]

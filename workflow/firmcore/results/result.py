@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from firmcore.allocation.master import Face
 from firmcore.allocation.result import Allocation
-from firmcore.arrays import Floats
+from firmcore.arrays import Coalition, Floats
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.proof import Status, bounds_meet
 from firmcore.results.summary import Certificate, Summary, Weighted
@@ -21,6 +22,8 @@ _ROUNDING_MW = 0.005  # for each player: a table with two decimals still sums to
 
 @dataclass(frozen=True, repr=False)
 class Result:
+    """A method's allocation after its audit. docs/python.md lists what is public."""
+
     game: FirmEnergyGame
     allocation: Allocation
     about: dict[str, Any]  # the method, its settings and its times
@@ -49,15 +52,21 @@ class Result:
         return self.summary.delta_upper_mw
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each player, as in allocation.csv."""
-        game, allocation = self.game, self.allocation
-        players = {"id": game.ids, "name": game.names, "standalone_mw": game.standalone_mw}
-        shares = {"allocation_mw": self.shares_mw, **allocation.columns}
-        return pd.DataFrame(players | shares).assign(
-            status=self.status, estimate=allocation.estimate
+        """Return a row for each player, as in allocation.csv."""
+        return pd.DataFrame(
+            {
+                "id": self.game.ids,
+                "name": self.game.names,
+                "standalone_mw": self.game.standalone_mw,
+                "allocation_mw": self.shares_mw,
+                **self.allocation.columns,
+                "status": self.status,
+                "estimate": self.allocation.estimate,
+            }
         )
 
     def write(self, folder: Path) -> None:
+        """Write RESULT_FILES. The summary comes last."""
         write_csv(folder / "allocation.csv", self.to_frame())
         write_csv(folder / "coalitions.csv", self._coalitions())
         write_csv(folder / "rounds.csv", self.allocation.rounds.assign(status=self.status))
@@ -65,56 +74,83 @@ class Result:
 
     @cached_property
     def summary(self) -> Summary:
-        game, allocation, tolerance = self.game, self.allocation, self.game.tolerance_mw
-        worst, face = allocation.worst, allocation.certificate
-        assert worst is not None
+        """What was proved about the allocation."""
+        game = self.game
+        allocation = self.allocation
+        least_core = allocation.certificate
         assert allocation.delta_lower_mw is not None
-        attained = game.advantage(self.shares_mw, worst)
-        upper = min(attained, face.level_mw) if face else attained
-        lower = min(allocation.delta_lower_mw, upper)
-        known = bounds_meet(lower, attained, tolerance)
-        excess = float(self.shares_mw.sum() - game.total_mw)
-        outside = not bounds_meet(attained, 0, tolerance) or abs(excess) > _ROUNDING_MW * game.size
+        attained_mw = game.advantage(self.shares_mw, self._worst)
+        upper_mw = min(attained_mw, least_core.level_mw) if least_core else attained_mw
+        lower_mw = min(allocation.delta_lower_mw, upper_mw)
+        is_known = bounds_meet(lower_mw, attained_mw, game.tolerance_mw)
         summary = Summary(
             **(self.about | allocation.details),
             status=self.status,
             estimate=allocation.estimate,
-            delta_mw=upper if known else lower,
-            delta_lower_mw=lower,
-            worst_advantage_mw=attained,
-            worst_coalition=game.member_ids(worst),
-            in_core=False if outside else True if known or lower >= -tolerance else None,
-            excess_mw=excess,
-            tolerance_mw=tolerance,
+            delta_mw=upper_mw if is_known else lower_mw,
+            delta_lower_mw=lower_mw,
+            worst_advantage_mw=attained_mw,
+            worst_coalition=game.member_ids(self._worst),
+            in_core=self._in_core(lower_mw, attained_mw),
+            excess_mw=self._excess_mw,
+            tolerance_mw=game.tolerance_mw,
         )
-        if face:
-            rows = zip(face.binding, face.weights, face.values_mw, strict=True)
-            summary.delta_upper_mw = face.level_mw
-            summary.empty_core = not bounds_meet(face.level_mw, 0, tolerance)
-            summary.certificate = Certificate(
-                delta_lower_mw=lower,
-                delta_upper_mw=face.level_mw,
-                coalitions=[
-                    Weighted(members=game.member_ids(coalition), weight=weight, value_mw=value)
-                    for coalition, weight, value in rows
-                ],
-            )
+        if least_core:
+            summary.delta_upper_mw = least_core.level_mw
+            summary.empty_core = not bounds_meet(least_core.level_mw, 0, game.tolerance_mw)
+            summary.certificate = self._certificate(least_core, lower_mw)
         return summary
 
+    @property
+    def _worst(self) -> Coalition:
+        assert self.allocation.worst is not None  # the audit has found it
+        return self.allocation.worst
+
+    @property
+    def _excess_mw(self) -> float:
+        """How much more than f(N) the shares hand out."""
+        return float(self.shares_mw.sum() - self.game.total_mw)
+
+    def _in_core(self, lower_mw: float, attained_mw: float) -> bool | None:
+        """Return the verdict on a least advantage between these bounds; None if it is open."""
+        tolerance_mw = self.game.tolerance_mw
+        if abs(self._excess_mw) > _ROUNDING_MW * self.game.size:
+            return False
+        if not bounds_meet(attained_mw, 0, tolerance_mw):
+            return False
+        if lower_mw >= -tolerance_mw or bounds_meet(lower_mw, attained_mw, tolerance_mw):
+            return True
+        return None
+
+    def _certificate(self, least_core: Face, lower_mw: float) -> Certificate:
+        rows = zip(least_core.binding, least_core.weights, least_core.values_mw, strict=True)
+        coalitions = [
+            Weighted(members=self.game.member_ids(coalition), weight=weight, value_mw=value_mw)
+            for coalition, weight, value_mw in rows
+        ]
+        return Certificate(
+            delta_lower_mw=lower_mw, delta_upper_mw=least_core.level_mw, coalitions=coalitions
+        )
+
     def _coalitions(self) -> pd.DataFrame:
-        """The certificate's coalitions, which bind; for other methods the worst-off one."""
-        face, worst = self.allocation.certificate, self.allocation.worst
-        assert worst is not None
-        coalitions = face.binding if face else worst[None]
-        values = face.values_mw if face else np.array([self.game.value(worst)])
-        received = coalitions @ self.shares_mw
+        """Return the certificate's coalitions, which bind; for other methods the worst-off one."""
+        least_core = self.allocation.certificate
+        if least_core:
+            coalitions = least_core.binding
+            values_mw = least_core.values_mw
+            weights = least_core.weights
+        else:
+            coalitions = self._worst[None]
+            values_mw = np.array([self.game.value(self._worst)])
+            weights = np.array([np.nan])
+        received_mw = coalitions @ self.shares_mw
         return pd.DataFrame(
             {
                 "members": ["; ".join(self.game.member_ids(row)) for row in coalitions],
-                "value_mw": values,
-                "allocation_mw": received,
-                "advantage_mw": received - values,
-                "weight": face.weights if face else np.nan,
+                "value_mw": values_mw,
+                "allocation_mw": received_mw,
+                "advantage_mw": received_mw - values_mw,
+                "weight": weights,
                 "status": self.status,
             }
         )

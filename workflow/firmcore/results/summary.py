@@ -10,19 +10,23 @@ from firmcore.runtime.files import read_json, write_json
 
 
 class Weighted(BaseModel):
+    """One coalition of a certificate, by its members' ids."""
+
     members: list[str]
     weight: float
     value_mw: float
 
 
 class Certificate(BaseModel):
+    """The proof of an upper bound on δ. See "The upper bound on δ" in docs/mathematics.md."""
+
     delta_lower_mw: float
     delta_upper_mw: float
     coalitions: list[Weighted]
 
 
 class Summary(BaseModel):
-    """docs/interface.md says what the public fields mean. Only those that were set are written."""
+    """The fields of summary.json, which docs/interface.md explains. Unset ones are not written."""
 
     model_config = ConfigDict(extra="allow")  # a method's other options and details
 
@@ -74,7 +78,7 @@ class Summary(BaseModel):
 
     @property
     def advantage_known(self) -> bool:
-        """The allocation's smallest advantage is proved."""
+        """Whether the allocation's smallest advantage is proved."""
         return bounds_meet(self.delta_lower_mw, self.worst_advantage_mw, self.tolerance_mw)
 
     @property
@@ -84,10 +88,10 @@ class Summary(BaseModel):
 
     @property
     def delta_known(self) -> bool:
-        """The least core's δ is proved."""
+        """Whether the least core's δ is proved."""
         return self.status == "optimal" or bounds_meet(*self.delta_interval_mw, self.tolerance_mw)
 
     @property
     def blocked(self) -> bool:
-        """Some coalition is known to gain by leaving."""
+        """Whether some coalition is known to gain by leaving."""
         return not bounds_meet(self.worst_advantage_mw, 0.0, self.tolerance_mw)

@@ -1,175 +1,219 @@
-"""Branch and bound on the coarse model, kept from one allocation to the next.
+"""Branch and bound over coalitions, kept from one allocation to the next.
 
-The allocation enters only the objective. So each leaf's duals stay an affine bound on f, and a
-new allocation reopens only the leaves whose bound it spoils, from their own bases; a MILP solver
-would start from nothing.
+The leaves together hold every proper coalition, and each has a proved lower bound on the
+advantages in it. So the least of those bounds holds for all. The shares enter only a leaf's
+objective, and its affine bound outlives them: a new allocation reopens only the leaves whose
+bound it spoils, where a MILP solver would start from nothing. See "The search tree" in
+docs/mathematics.md.
 """
 
 import heapq
 import logging
 import math
-from dataclasses import dataclass, replace
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from firmcore.arrays import Coalition, Floats, Mask
-from firmcore.game.base import Game, Separation, Span, proper
+from firmcore.arrays import Coalition, Floats
+from firmcore.game.firm import FirmEnergyGame
 from firmcore.runtime import clock
-from firmcore.search.relaxation import Blocks, Relaxation, Relaxed
-from firmcore.solver.highs import Basis
+from firmcore.search import branching
+from firmcore.search.leaf import AffineBound, Leaf, ModelChoice
+from firmcore.search.relaxation import Relaxation, Relaxed
+from firmcore.search.separation import Separation
+from firmcore.search.span import Span
 
 log = logging.getLogger(__name__)
 _LOG_EVERY_S = 10
-_BLAME = 0.2  # the share of a deficit that one river must explain to be branched on first
-_ZERO = 1e-7
 
 
-@dataclass
-class _Leaf:
-    """The coalitions that hold `inside` and any of `free`. On them -f(y) ≥ constant + slope·y."""
+class _Bounded(NamedTuple):
+    """A leaf, with its lower bound under the shares in question."""
 
-    inside: Mask
-    free: Mask
-    direction: Floats | None  # if given, only the coalitions with direction·y ≠ 0
-    constant: float
-    slope: Floats
-    blocks: Blocks
-    basis: Basis | None = None
-    refined: bool = False
+    bound_mw: float
+    leaf: Leaf
 
-    def bound(self, shares: Floats) -> float:
-        net = shares + self.slope
-        return float(self.constant + net @ self.inside + np.minimum(net, 0) @ self.free)
 
-    def undecided(self) -> Mask:
-        """The players on whom it still depends whether direction·y is zero."""
-        if self.direction is None:
-            return self.free & False
-        fixed, open_ = self.direction @ self.inside, self.direction * self.free
-        may_cancel = open_.clip(max=0).sum() - _ZERO < -fixed < open_.clip(min=0).sum() + _ZERO
-        return np.asarray((open_ != 0) & may_cancel)
+class _Step(NamedTuple):
+    """What came of working on one leaf."""
 
-    def split(self, player: int) -> list["_Leaf"]:
-        chosen = np.arange(len(self.free)) == player
-        without = replace(self, free=self.free & ~chosen, refined=False)
-        halves = [without, replace(without, inside=self.inside | chosen)]
-        return [half for half in halves if half.undecided().any() or half.counts(half.inside)]
+    leaves: list[_Bounded]  # they take its place
+    found: Coalition | None = None  # one that was valued, and is below the level
 
-    def counts(self, coalition: Coalition) -> bool:
-        return self.direction is None or abs(float(self.direction @ coalition)) > _ZERO
+
+class _Entry(NamedTuple):
+    """A leaf's place in the queue."""
+
+    priority: float
+    age: int
+    bounded: _Bounded
+
+
+class _Queue:
+    """The leaves, lowest bound first. On a tie the newest comes first, as its basis is nearest."""
+
+    def __init__(self, leaves: list[_Bounded]) -> None:
+        self._ages = count(step=-1)
+        self._heap = [_Entry(each.bound_mw, next(self._ages), each) for each in leaves]
+        heapq.heapify(self._heap)
+
+    def __len__(self) -> int:
+        return len(self._heap)
+
+    def push(self, bounded: _Bounded, *, to_the_front: bool = False) -> None:
+        priority = -math.inf if to_the_front else bounded.bound_mw
+        heapq.heappush(self._heap, _Entry(priority, next(self._ages), bounded))
+
+    def has_leaf_below(self, level: float) -> bool:
+        return bool(self._heap) and self._heap[0].priority < level
+
+    def first(self) -> Leaf:
+        return self._heap[0].bounded.leaf
+
+    def drop_first(self) -> None:
+        heapq.heappop(self._heap)
+
+    def least_bound_mw(self) -> float:
+        return min((entry.bounded.bound_mw for entry in self._heap), default=math.inf)
+
+    def leaves(self) -> list[Leaf]:
+        return [entry.bounded.leaf for entry in self._heap]
 
 
 class Tree:
-    def __init__(self, game: Game, relaxation: Relaxation) -> None:
-        self._game, self._relaxation = game, relaxation
-        self._leaves: list[_Leaf] = []
+    """One game's search tree."""
+
+    def __init__(self, game: FirmEnergyGame, relaxation: Relaxation) -> None:
+        self._game = game
+        self._relaxation = relaxation
+        self._river_of_player = game.system.rivers(game.owner)
+        self._leaves: list[Leaf] = []
 
     def search(
-        self, shares: Floats, level: float, first: bool, skip: Span | None, gap_mw: float
+        self, shares: Floats, level: float, any_will_do: bool, skip: Span | None, gap_mw: float
     ) -> Separation:
-        """Lowest bound first, until every leaf's bound reaches the level.
+        """Work on the leaf with the lowest bound, until every bound reaches the level.
 
-        Where any coalition below it will do, each such leaf is followed down to its end, by
-        taking players in. That finds one far sooner.
+        The arguments are those of `Search.separate`. Each coalition found lowers the level to
+        `gap_mw` below its own advantage.
         """
+        queue = _Queue([_Bounded(leaf.bound(shares), leaf) for leaf in self._leaves_outside(skip)])
         found: list[Coalition] = []
-        order = count(step=-1)  # on a tie the newest leaf, whose basis is nearest
-        heap = [(leaf.bound(shares), next(order), leaf) for leaf in self._covering(skip)]
-        heapq.heapify(heap)
-        finished, watch = True, clock.Stopwatch()
+        finished = True
+        since_log = clock.Stopwatch()
         try:
-            while heap and heap[0][0] < level and not (first and found):
-                if watch.seconds > _LOG_EVERY_S:
-                    told = {"game": self._game, "search": (heap[0][0], level + gap_mw)}
-                    figures = self._game.size, len(heap), heap[0][0], level
-                    log.info("%d players: %d leaves, bound %.6f of %.6f MW", *figures, extra=told)
-                    watch = clock.Stopwatch()
-                worse, leaves = self._open(heap[0][2], shares, level)
-                heapq.heappop(heap)  # only now: a time limit must not lose the leaf
-                for bound, leaf in leaves:
-                    dives = first and bound < level and leaf is leaves[-1][1]
-                    heapq.heappush(heap, (-math.inf if dives else bound, next(order), leaf))
-                if worse is not None:
-                    found, level = [worse, *found], self._game.advantage(shares, worse) - gap_mw
+            while queue.has_leaf_below(level) and not (any_will_do and found):
+                if since_log.seconds > _LOG_EVERY_S:
+                    self._log(queue, level, gap_mw)
+                    since_log = clock.Stopwatch()
+                step = self._work_on(queue.first(), shares, level)
+                queue.drop_first()  # only now: a time limit must not lose the leaf
+                for bounded in step.leaves:
+                    # Following a leaf to its end, by taking players in, finds a first coalition
+                    # far sooner than the order of the bounds does.
+                    is_last = bounded is step.leaves[-1]
+                    follow = any_will_do and is_last and bounded.bound_mw < level
+                    queue.push(bounded, to_the_front=follow)
+                if step.found is not None:
+                    found.insert(0, step.found)
+                    level = self._game.advantage(shares, step.found) - gap_mw
         except clock.TimeUp:
             finished = False
-        self._leaves = [leaf for _, _, leaf in heap]
-        bounds = (leaf.bound(shares) if key == -math.inf else key for key, _, leaf in heap)
-        return Separation(found, min(bounds, default=math.inf), finished)
+        self._leaves = queue.leaves()
+        return Separation(found, queue.least_bound_mw(), finished)
 
-    def _covering(self, skip: Span | None) -> list[_Leaf]:
-        """Leaves that hold every coalition outside the span, and none in it.
+    def _leaves_outside(self, skip: Span | None) -> list[Leaf]:
+        """Return leaves that stand for every coalition outside the span, and for none in it.
 
-        There is a tree for each way to leave the span. Most of those outlast a change of span.
+        Each way out of the span has leaves of its own. Most ways outlast a change of span, and
+        keep theirs.
         """
         game = self._game
-        ways = list(skip.ways_out(np.argsort(-game.ceilings_mw, kind="stable"))) if skip else [None]
-        trees: dict[bytes | None, list[_Leaf]] = {_key(way): [] for way in ways}
+        directions: list[Floats | None] = [None]
+        if skip is not None:
+            largest_first = np.argsort(-game.ceilings_mw, kind="stable")
+            directions = list(skip.ways_out(largest_first))
+        kept: dict[bytes | None, list[Leaf]] = {}
         for leaf in self._leaves:
-            trees.get(_key(leaf.direction), []).append(leaf)
-        root = _Leaf(
-            ~game.everyone, game.everyone, None, 0, -game.ceilings_mw, self._relaxation.first
-        )
-        return [leaf for way in ways for leaf in trees[_key(way)] or [replace(root, direction=way)]]
+            kept.setdefault(_key(leaf.direction), []).append(leaf)
+        leaves = []
+        for direction in directions:
+            leaves += kept.get(_key(direction)) or [self._root(direction)]
+        return leaves
 
-    def _open(
-        self, leaf: _Leaf, shares: Floats, level: float
-    ) -> tuple[Coalition | None, list[tuple[float, _Leaf]]]:
-        """A coalition below the level, and the leaves, with bounds, that take this one's place."""
-        relaxed = self._relaxation.solve(
-            leaf.blocks, leaf.inside, leaf.free, shares, level, leaf.basis
+    def _root(self, direction: Floats | None) -> Leaf:
+        """Return the leaf of all coalitions, with the bound f(y) ≤ ceilings·y."""
+        game = self._game
+        return Leaf(
+            inside=~game.everyone,
+            free=game.everyone,
+            direction=direction,
+            affine=AffineBound(0, -game.ceilings_mw),
+            model=self._relaxation.root_model,
         )
+
+    def _work_on(self, leaf: Leaf, shares: Floats, level: float) -> _Step:
+        """Solve a leaf's LP. If that leaves its bound below the level, take the first that applies.
+
+        1. Its point rounds to a coalition below the level: report that coalition.
+        2. It holds a single coalition: that one's exact advantage is its bound.
+        3. Its blocks are too coarse for the rounded coalition: refine them.
+        4. Split it on one player.
+        """
+        game = self._game
+        relaxed = self._relaxation.solve(leaf, shares, level)
         if relaxed is None:
-            return None, []
-        leaf.constant, leaf.slope, leaf.basis = relaxed.constant, relaxed.slope, relaxed.basis
-        if (bound := leaf.bound(shares)) >= level:
-            return None, [(bound, leaf)]
-        # The empty and grand coalitions only dilute a bound. If the rest clear the level, branch.
-        diluted = leaf.direction is None and bound > level * float(np.ptp(relaxed.point)) > 0
-        near = None if diluted else _rounded(relaxed.point, leaf)
-        if near is not None and self._game.advantage(shares, near) < level:
-            return near, [(bound, leaf)]
-        if not leaf.free.any():  # one coalition, which has just been valued
-            return None, [(self._game.advantage(shares, leaf.inside), leaf)]
-        if near is not None and self._refine(leaf, relaxed, near):
-            return None, [(bound, leaf)]
-        player = self._branch_on(leaf, relaxed, shares, min(level, 0) - bound)
-        return None, [(child.bound(shares), child) for child in leaf.split(player)]
+            return _Step([])
+        leaf.affine = relaxed.affine
+        leaf.basis = relaxed.basis
+        bound_mw = leaf.bound(shares)
+        same_leaf = [_Bounded(bound_mw, leaf)]
+        if bound_mw >= level:
+            return _Step(same_leaf)
 
-    def _refine(self, leaf: _Leaf, relaxed: Relaxed, near: Coalition) -> bool:
-        """Give the leaf the blocks that `near` needs. True if that should precede branching."""
-        wanted = self._relaxation.cuts_for(near)
-        if wanted is None or not (wanted > leaf.blocks.cuts).any():
+        trial = None
+        if leaf.direction is not None or not branching.is_diluted(relaxed.point, bound_mw, level):
+            trial = branching.rounded(relaxed.point, leaf)
+        if trial is not None and game.advantage(shares, trial) < level:
+            return _Step(same_leaf, found=trial)
+        if not leaf.free.any():
+            return _Step([_Bounded(game.advantage(shares, leaf.inside), leaf)])
+        if trial is not None:
+            worth_solving_again = self._refine(leaf, relaxed, trial)
+            if worth_solving_again:
+                return _Step(same_leaf)
+
+        deficit_mw = min(level, 0) - bound_mw
+        if deficit_mw <= game.tolerance_mw:
+            deficit_mw = 0.0
+        player = branching.player_to_branch_on(
+            leaf, relaxed, shares, self._river_of_player, deficit_mw
+        )
+        return _Step([_Bounded(child.bound(shares), child) for child in leaf.children(player)])
+
+    def _refine(self, leaf: Leaf, relaxed: Relaxed, trial: Coalition) -> bool:
+        """Give the leaf the blocks that `trial` needs. Return whether to solve it again unsplit."""
+        needed = self._relaxation.exact_blocks(trial)
+        if needed is None or leaf.model.blocks.includes(needed):
             return False
-        # Dropping idle cuts keeps the LPs small. Doing so once a leaf rules out a cycle.
-        again, leaf.refined = leaf.refined, True
-        kept = leaf.blocks.cuts if again else relaxed.cuts_in_use()
-        leaf.blocks = Blocks(np.maximum(kept, wanted), leaf.inside | leaf.free)
-        return not again or np.allclose(relaxed.point, near, atol=1e-6)
+        # Merging idle blocks keeps the LPs small. Doing so only once a leaf rules out a cycle.
+        first_time = not leaf.refined
+        kept = relaxed.model.blocks_in_use(relaxed.duals) if first_time else leaf.model.blocks
+        leaf.model = ModelChoice(kept.union(needed), present=leaf.inside | leaf.free)
+        leaf.refined = True
+        return first_time or branching.is_whole(relaxed.point, trial)
 
-    def _branch_on(self, leaf: _Leaf, relaxed: Relaxed, shares: Floats, deficit_mw: float) -> int:
-        point = relaxed.point
-        doubt = (np.clip(np.minimum(point, 1 - point), 0, 1) + 1e-9) * leaf.free
-        if (undecided := leaf.undecided()).any():
-            doubt *= undecided
-        # A bound below zero with no coalition to show for it comes from one river's relaxation.
-        # Branching elsewhere would only repeat that gap in every leaf.
-        if deficit_mw > self._game.tolerance_mw:
-            river = self._relaxation.river
-            gaps = np.bincount(river, relaxed.earned_mw - shares * point)
-            gaps[np.bincount(river, doubt > 1e-6) == 0] = 0
-            if gaps.max() > _BLAME * deficit_mw:
-                doubt *= river == gaps.argmax()
-        return int(np.argmax(doubt * (np.abs(shares) + 1e-6)))
-
-
-def _rounded(point: Floats, leaf: _Leaf) -> Coalition | None:
-    """A point of the relaxation is a mixture of nested coalitions. This is the main one."""
-    steps = np.unique(np.append(point.round(6), [0, 1]))
-    widest = np.argsort(-np.diff(steps), kind="stable")
-    nested = proper(point > (steps[widest] + steps[widest + 1])[:, None] / 2)
-    return next(filter(leaf.counts, nested), None)
+    def _log(self, queue: _Queue, level: float, gap_mw: float) -> None:
+        bound_mw = queue.least_bound_mw()
+        log.info(
+            "%d players: %d leaves, bound %.6f of %.6f MW",
+            self._game.size,
+            len(queue),
+            bound_mw,
+            level,
+            extra={"game": self._game, "search": (bound_mw, level + gap_mw)},  # for the heartbeat
+        )
 
 
 def _key(direction: Floats | None) -> bytes | None:

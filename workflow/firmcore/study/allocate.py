@@ -20,7 +20,7 @@ _RUN_COLUMNS = [
     "separation", "cuts", "tie_break", "repeat", "sample_size", "status", "delta_lower_mw",
     "delta_upper_mw", "rounds", "generated_rows", "resumed_rows", "seconds", "cpu_seconds",
 ]  # fmt: skip
-_LAST_LOOK_S = 1.0
+_LAST_LOOK_S = 1.0  # for the worst-off coalition of a least-core solve that ran out of time
 
 
 def run_method(
@@ -29,7 +29,10 @@ def run_method(
     request: Request,
     **more: object,
 ) -> Result:
-    """Loading the game counts towards the time. `more` are settings that the summary omits."""
+    """Return the method's allocation, audited. `more` are settings that the summary omits.
+
+    Loading the game counts towards the method's time.
+    """
     options, run = method.settings(request | more)
     watch = clock.Stopwatch()
     with clock.time_limit(run.time_limit_s), parallel.cores(run.threads):
@@ -44,8 +47,10 @@ def run_method(
 
 
 def allocate(instance: Path, folder: Path, method: str, request: Request, threads: int = 1) -> None:
+    """Run a method on the instance stored in `instance`, and write its result in `folder`."""
     more = {"saved_rows": folder / "saved_rows.json", "threads": threads}
-    run_method(METHODS[method], lambda: read_game(instance), request, **more).write(folder)
+    result = run_method(METHODS[method], lambda: read_game(instance), request, **more)
+    result.write(folder)
 
 
 def collect_runs(folder: Path, labels: list[str]) -> None:

@@ -8,88 +8,104 @@ from firmcore.allocation import sampling
 from firmcore.allocation.result import Allocation
 from firmcore.arrays import Coalition, Floats
 from firmcore.game.base import Game
+from firmcore.game.firm import FirmEnergyGame
 from firmcore.runtime import clock
 from firmcore.search.screen import MAX_FULL_SCREEN_PLAYERS, FullScreen, Screen
 from firmcore.validation.audit import audited
 
 
 def is_counted(game: Game) -> bool:
-    """Whether violations are counted over every coalition, and not estimated."""
+    """Return whether violations are counted over every coalition, and not estimated."""
     return game.size <= MAX_FULL_SCREEN_PLAYERS
 
 
-def core_loss(game: Game, shares: Floats, worst: Coalition | None = None) -> dict[str, object]:
-    """What the coalition with the least advantage loses, as a share of its own firm energy.
+def core_loss(
+    game: FirmEnergyGame, shares: Floats, worst: Coalition | None = None
+) -> dict[str, object]:
+    """Return the columns on what the worst-off coalition loses, as a share of its own value.
 
-    It is searched for unless it is given.
+    That coalition is searched for unless it is given.
     """
     audit = audited(game, Allocation(shares, worst=worst))
     assert audit.worst is not None
     with clock.time_limit(None):
-        value, advantage = game.value(audit.worst), game.advantage(shares, audit.worst)
+        value_mw = game.value(audit.worst)
+        advantage_mw = game.advantage(shares, audit.worst)
+    loses = advantage_mw < -game.tolerance_mw and value_mw > 0
     return {
-        "core_loss": -advantage / value if advantage < -game.tolerance_mw and value > 0 else 0.0,
-        "worst_advantage_mw": advantage,
-        "advantage_lower_mw": audit.delta_lower_mw if worst is None else advantage,
+        "core_loss": -advantage_mw / value_mw if loses else 0.0,
+        "worst_advantage_mw": advantage_mw,
+        "advantage_lower_mw": audit.delta_lower_mw if worst is None else advantage_mw,
         "worst_status": audit.status,
         "worst_coalition": "".join(map(str, audit.worst.astype(int))),
     }
 
 
 def leastcore_loss(exact_mw: Floats, shares: Floats, tolerance_mw: float) -> float:
-    """The coalition that loses most MW against the exact allocation is that of all who lose."""
+    """Return the relative loss of all who get less than under the exact allocation.
+
+    They are the coalition that loses most MW against it.
+    """
     losers = exact_mw - shares > tolerance_mw
-    exact_total = exact_mw[losers].sum()
-    return float(1 - shares[losers].sum() / exact_total) if exact_total > 0 else 0.0
+    exact_total_mw = exact_mw[losers].sum()
+    if exact_total_mw <= 0:
+        return 0.0
+    return float(1 - shares[losers].sum() / exact_total_mw)
 
 
 class _Suspects:
     """Those of a screen's coalitions that some draw leaves below its level. No other matters."""
 
     def __init__(self, screen: Screen, allocations: Floats, levels: Floats) -> None:
-        self._game, self._all = screen.game, screen.coalitions
-        self._rows, self._values = screen.violated_by_any(allocations, levels)
+        self._game = screen.game
+        self._all = screen.coalitions
+        self._rows, self._values_mw = screen.violated_by_any(allocations, levels)
         self._members = self._all[self._rows].astype(float)
-        self._chances: dict[str, Floats] = {}
+        self._chances: dict[str, Floats] = {}  # of each suspect, by distribution
 
     def advantages(self, shares: Floats) -> Floats:
-        return self._members @ shares - self._values
+        return self._members @ shares - self._values_mw
 
     def worst(self, advantages: Floats) -> Coalition:
         return np.asarray(self._all[self._rows[advantages.argmin()]])
 
-    def share(
+    def violation_columns(
         self, name: str, advantages: Floats, level: float, distribution: str
     ) -> dict[str, float]:
-        """The chance of a coalition below `level`, with its 95% interval as `_low` and `_high`."""
+        """Return the chance of a coalition below `level`, and its 95% interval."""
         below = advantages < level - self._game.tolerance_mw
-        count, size = int(below.sum()), len(self._all)
-        low = high = share = count / size
-        if not is_counted(self._game):
-            low, high = scipy.stats.binomtest(count, size).proportion_ci()
-        elif distribution != "uniform":
-            if distribution not in self._chances:
-                chances = sampling.probabilities(self._game, self._all, distribution)
-                self._chances[distribution] = chances[self._rows]
-            low = high = share = float(self._chances[distribution][below].sum())
-        return {name: share, f"{name}_low": low, f"{name}_high": high}
+        count = int(below.sum())
+        if not is_counted(self._game):  # the screen holds a sample from the distribution
+            chance = count / len(self._all)
+            low, high = scipy.stats.binomtest(count, len(self._all)).proportion_ci()
+        elif distribution == "uniform":
+            low = high = chance = count / len(self._all)
+        else:
+            low = high = chance = float(self._chances_under(distribution)[below].sum())
+        return {name: chance, f"{name}_low": low, f"{name}_high": high}
+
+    def _chances_under(self, distribution: str) -> Floats:
+        if distribution not in self._chances:
+            chances = sampling.probabilities(self._game, self._all, distribution)
+            self._chances[distribution] = chances[self._rows]
+        return self._chances[distribution]
 
 
 def measure_draws(
-    game: Game,
+    game: FirmEnergyGame,
     draws: pd.DataFrame,
     allocations: Floats,
     exact_delta_mw: float,
     seed: int,
     test_sample: int,
 ) -> pd.DataFrame:
-    """The shares of all rows violated, and the share that the theorem speaks of.
+    """Return each draw's shares of violated rows. A count also gives the columns of `core_loss`.
 
-    A count also gives the columns of `core_loss`.
+    docs/methods.md, "Sampling", defines the columns.
     """
     # Just above a draw's own δ, so that its binding rows are among the suspects.
     levels = np.maximum(draws["delta_mw"].to_numpy(), max(exact_delta_mw, 0)) + game.tolerance_mw
-    distributions = dict.fromkeys(["uniform", *draws["sampling"]])
+    distributions = list(dict.fromkeys(["uniform", *draws["sampling"]]))
     if is_counted(game):
         suspects = dict.fromkeys(distributions, _Suspects(FullScreen(game), allocations, levels))
     else:
@@ -101,14 +117,18 @@ def measure_draws(
             suspects[name] = _Suspects(screen, allocations[measured], levels[measured])
 
     rows = []
+    uniform = suspects["uniform"]
     for draw, shares in zip(draws.to_dict("records"), allocations, strict=True):
-        uniform, own = suspects["uniform"], suspects[draw["sampling"]]
         advantages = uniform.advantages(shares)
         row = core_loss(game, shares, uniform.worst(advantages)) if is_counted(game) else {}
-        row |= uniform.share("leastcore_violation", advantages, exact_delta_mw, "uniform")
-        row |= uniform.share("core_violation", advantages, 0.0, "uniform")
-        advantages = advantages if own is uniform else own.advantages(shares)
-        row |= own.share("own_violation", advantages, draw["delta_mw"], draw["sampling"])
+        for name, level in (("leastcore_violation", exact_delta_mw), ("core_violation", 0.0)):
+            row |= uniform.violation_columns(name, advantages, level, "uniform")
+        own = suspects[draw["sampling"]]
+        if own is not uniform:
+            advantages = own.advantages(shares)
+        row |= own.violation_columns(
+            "own_violation", advantages, draw["delta_mw"], draw["sampling"]
+        )
         rows.append(row)
     basis = "exact count" if is_counted(game) else "estimate"
     return pd.DataFrame(rows).assign(violation_basis=basis)

@@ -8,6 +8,8 @@ from firmcore.arrays import Floats
 from firmcore.errors import CheckError
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.runtime import clock, parallel
+from firmcore.search.milp import SeparationModel
+from firmcore.search.search import Search
 
 MAX_WHOLE_PLANT_MONTHS = 500  # above this, one MILP for all rivers takes far longer than the solve
 BUDGET_S = 120  # for each instance
@@ -27,10 +29,10 @@ def confirms(game: FirmEnergyGame, shares: Floats, lower_mw: float, solver: str)
     """False if time runs out. Raises CheckError if some coalition is below the bound."""
     is_river = game.prices is not None  # its bound also covers none of its players, and all
     try:
-        model = game.separation_model()
+        model = SeparationModel(game, tight=True)
         if not is_river:
             model.exclude_empty_and_grand()
-        separation = model.separate(game, shares, lower_mw, solver, cuts=1)
+        separation = model.separate(shares, lower_mw, solver, stop_after=1)
     except clock.TimeUp:
         return False
     for coalition in separation.found:
@@ -49,21 +51,23 @@ def check_rivers(
 
     Small rivers go first, so that the time limit leaves the fewest unchecked.
     """
-    split, checks = game.search.split, {}
+    split, checks = Search(game).split, {}
     with clock.time_limit(None):
         bounds = {name: split.bounds(shares) for name, (shares, _) in claims.items()}
     for name, (_, lower_mw) in claims.items():
         if (bound_mw := sum(river.least_mw for river in bounds[name])) >= lower_mw - tolerance_mw:
-            checks[name] = RiverCheck(bound_mw=bound_mw, rivers=len(split.parts), players=game.size)
+            checks[name] = RiverCheck(
+                bound_mw=bound_mw, rivers=len(split.rivers), players=game.size
+            )
 
     def confirmed(task: tuple[int, str]) -> bool:
-        river, bound = split.parts[task[0]][1], bounds[task[1]][task[0]]
+        river, bound = split.rivers[task[0]].search.game, bounds[task[1]][task[0]]
         lower_mw = bound.least_mw - tolerance_mw
         return confirms(river, bound.shares, lower_mw, solver)
 
-    by_size = sorted(range(len(split.parts)), key=lambda k: split.parts[k][1].size)
+    by_size = sorted(range(len(split.rivers)), key=lambda k: len(split.rivers[k].players))
     tasks = list(product(by_size, checks))
     for (k, name), passed in zip(tasks, parallel.each(confirmed, tasks), strict=True):
         checks[name].rivers_confirmed += passed
-        checks[name].players_confirmed += passed * split.parts[k][1].size
+        checks[name].players_confirmed += passed * len(split.rivers[k].players)
     return checks
