@@ -58,7 +58,7 @@ def test_only_what_depends_on_a_change_is_rerun(tmp_path):
     assert after(one | {"months": 11}) == whole
     assert after(one, solver="highs") == {"allocation": 1, "check": 1, "report": 1}
     for name, expected in [
-        ("workflow/firmcore/report/figures.py", {"report": 1}),
+        ("workflow/firmcore/report/page.py", {"report": 1}),
         ("workflow/firmcore/allocation/exact.py", {"allocation": 2, "check": 1, "report": 1}),
         ("resources/plants.csv", whole),
     ]:

@@ -17,35 +17,39 @@ Comparison = tuple[str, str, list[str]]  # before, after, and the methods that b
 
 
 def is_unique(summary: Summary) -> bool:
-    """The data alone decide these shares. A rule's gap or time limit may be only its audit's."""
+    """Return whether the data alone decide these shares."""
     method = METHODS[summary.method]
-    settled = method.kind is Kind.RULE or summary.status == "optimal"
-    return method.unique and settled and not summary.estimate
+    # A rule's gap or time limit may be only its audit's. If not, its shares are an estimate.
+    finished = method.kind is Kind.RULE or summary.status == "optimal"
+    return method.unique and finished and not summary.estimate
 
 
 def comparisons(results: Path, pairs: list[Comparison]) -> pd.DataFrame:
-    tables = [
-        _changes(results / before / method, results / after / method).assign(
-            before=before, after=after, method=method
-        )
-        for before, after, methods in pairs
-        for method in methods
-    ]
-    return (
-        pd.concat(tables, ignore_index=True)[_COLUMNS]
-        if tables
-        else pd.DataFrame([], None, _COLUMNS)
-    )
+    """Return the table of comparisons.csv: a row for each pair, method and player."""
+    tables = []
+    for before, after, methods in pairs:
+        for method in methods:
+            changes = _changes(results / before / method, results / after / method)
+            tables.append(changes.assign(before=before, after=after, method=method))
+    if not tables:
+        return pd.DataFrame(columns=_COLUMNS)
+    return pd.concat(tables, ignore_index=True)[_COLUMNS]
 
 
 def write_comparisons(path: Path, pairs: list[Comparison]) -> None:
+    """Write the comparisons of the results that lie beside `path`."""
     write_csv(path, comparisons(path.parent, pairs))
 
 
-def _changes(*folders: Path) -> pd.DataFrame:
-    """Players are matched by id. One that is absent has no share, which counts as 0."""
-    before, after = (read_csv(folder / "allocation.csv").set_index("id") for folder in folders)
-    first, second = (Summary.read(folder) for folder in folders)
+def _changes(before_folder: Path, after_folder: Path) -> pd.DataFrame:
+    """Return each player's change from one allocation to another.
+
+    Players are matched by id. One that is absent has no share, which counts as 0.
+    """
+    before = read_csv(before_folder / "allocation.csv").set_index("id")
+    after = read_csv(after_folder / "allocation.csv").set_index("id")
+    first = Summary.read(before_folder)
+    second = Summary.read(after_folder)
     ids = before.index.union(after.index, sort=False)
     table = pd.DataFrame(
         {

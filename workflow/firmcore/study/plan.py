@@ -14,15 +14,19 @@ from firmcore.methods import METHODS, mrr
 from firmcore.methods.base import Kind, Request
 from firmcore.study.config import Config, InstanceSettings
 
-_UNLIMITED_MINUTES = 720
-_LARGE_PLANTS, _CLUSTER_THREADS, _MAX_THREADS = 20, 4, 8
+_UNLIMITED_MINUTES = 720  # asked of a cluster for a job with no time limit
+_SPARE_MINUTES = 10  # asked beyond the time limits, for what always runs to the end
+_MULTICORE_PLANTS = 20  # with fewer, a solve has too little to share out among cores
+_CLUSTER_THREADS = 4  # asked of a cluster for a multicore solve
+_MAX_THREADS = 8  # given to one on this machine
 
 
 @dataclass(frozen=True)
 class Study:
-    """A checked config. Each method returns only the settings that a job depends on.
+    """A checked config, which gives each job only the settings that it depends on.
 
-    They are plain mappings, because Snakemake notices a change in those alone.
+    They are plain mappings, because Snakemake notices a change in those alone. Throughout, `name`
+    is an instance's.
     """
 
     config: Config
@@ -32,57 +36,96 @@ class Study:
         return {instance.name: instance for instance in self.config.instances}
 
     def faults(self) -> dict[str, str]:
-        """One message for each instance that cannot run."""
+        """Return one message for each instance that cannot run."""
         messages = {}
-        for name, instance in self.instances.items():
+        for name in self.instances:
             try:
-                ids = checked_instance(instance).player_ids
-                for method in (METHODS[method] for method in instance.methods):
-                    if method.check:
-                        method.check(ids, *method.settings(self.request(name, method.name)))
+                self._check(name)
             except InputError as error:
                 messages[name] = str(error)
         return messages
 
+    def _check(self, name: str) -> None:
+        """Raise InputError if an instance's data, or a method's settings for them, are wrong."""
+        instance = self.instances[name]
+        player_ids = checked_instance(instance).player_ids
+        for method in instance.methods:
+            declared = METHODS[method]
+            if declared.check:
+                options, run = declared.settings(self.request(name, method))
+                declared.check(player_ids, options, run)
+
     def data(self, name: str) -> Request:
+        """Return the settings from which an instance's plants and months are read."""
         return self.instances[name].model_dump(include=set(DataSettings.model_fields))
 
     def request(self, name: str, method: str) -> Request:
-        instance, declared = self.instances[name], METHODS[method]
+        """Return a method's options, with those keys of the study and the instance that it uses."""
+        instance = self.instances[name]
+        declared = METHODS[method]
         used = {"time_limit_s", "gap_mw", *declared.uses}
         shared = self.config.model_dump(include=used) | instance.model_dump(include=used)
         return shared | instance.options(declared).model_dump()
 
     def runs(self, name: str, method: str) -> dict[str, Request]:
-        """The runs of a method that has several, by label."""
-        declared, request = METHODS[method], self.request(name, method)
-        runs = declared.runs(self.instances[name].options(declared)) if declared.runs else {}
-        return {label: request | changes for label, changes in runs.items()}
+        """Return the request of each run of a method, by label. Most methods have no runs."""
+        declared = METHODS[method]
+        if not declared.runs:
+            return {}
+        request = self.request(name, method)
+        changes_by_label = declared.runs(self.instances[name].options(declared))
+        return {label: request | changes for label, changes in changes_by_label.items()}
+
+    def batches(self, name: str) -> dict[str, list[Request]]:
+        """Return MRR's draws, by the label of the batch that solves them."""
+        batches = self.instances[name].options(mrr.METHOD).batches(self.config.seed)
+        return {label: [asdict(draw) for draw in draws] for label, draws in batches.items()}
 
     def checked_results(self, name: str) -> list[str]:
-        """The folders, within an instance's, of the allocations that the check covers."""
+        """Return the folders, within an instance's, of the allocations that the check covers."""
         folders = []
         for method in self.instances[name].methods:
-            if METHODS[method].kind is not Kind.SAMPLED:
-                folders += [f"{method}/runs/{run}" for run in self.runs(name, method)] or [method]
+            if METHODS[method].kind is Kind.SAMPLED:
+                continue
+            labels = self.runs(name, method)
+            if labels:
+                folders += [f"{method}/runs/{label}" for label in labels]
+            else:
+                folders.append(method)
         return folders
 
+    def minutes(self, name: str, limits: int) -> int:
+        """Return what to ask a cluster for, for a job that may use the time limit `limits` times."""
+        limit_s = self.instances[name].time_limit_s
+        if not limit_s:
+            return _UNLIMITED_MINUTES
+        return _SPARE_MINUTES + math.ceil(limits * limit_s / 60)
+
     def threads(self, name: str, local_cores: int | None) -> int:
-        """Large solves share this machine's cores, since separate jobs use them best."""
-        if name not in self._large:
+        """Return the cores of one of an instance's solves. `local_cores` is None on a cluster.
+
+        Multicore solves divide this machine's cores among them, since separate jobs use them best.
+        """
+        if name not in self._multicore:
             return 1
         if local_cores is None:
             return _CLUSTER_THREADS
-        solves = sum(len(self.instances[large].methods) for large in self._large)
-        return max(1, min(local_cores // max(solves, 1), _MAX_THREADS))
+        solves = sum(len(self.instances[other].methods) for other in self._multicore)
+        cores_each = local_cores // max(solves, 1)
+        return max(1, min(cores_each, _MAX_THREADS))
 
     def plants(self, name: str) -> int:
+        """Return an instance's number of plants, or 0 if it cannot be read."""
         return self._systems[name].size if name in self._systems else 0
 
     @cached_property
-    def _large(self) -> set[str]:
-        systems = self._systems.items()
-        return {name for name, s in systems if uses_interior_points(s) and s.size >= _LARGE_PLANTS}
+    def _multicore(self) -> set[str]:
+        """The instances whose solves are worth several cores."""
+        return {
+            name
+            for name, system in self._systems.items()
+            if uses_interior_points(system) and system.size >= _MULTICORE_PLANTS
+        }
 
     @cached_property
     def _systems(self) -> dict[str, HydroSystem]:
@@ -91,13 +134,3 @@ class Study:
             with suppress(InputError):  # that instance fails in its own job
                 systems[name] = checked_instance(instance).system
         return systems
-
-    def batches(self, name: str) -> dict[str, list[Request]]:
-        """MRR's draws, by the label of the batch that solves them."""
-        batches = self.instances[name].options(mrr.METHOD).batches(self.config.seed)
-        return {label: [asdict(draw) for draw in draws] for label, draws in batches.items()}
-
-    def minutes(self, name: str, limits: int) -> int:
-        """What to ask a cluster for, for a job that may use the time limit this many times."""
-        limit_s = self.instances[name].time_limit_s
-        return 10 + math.ceil(limits * limit_s / 60) if limit_s else _UNLIMITED_MINUTES
