@@ -89,7 +89,8 @@ def saved(folder, files):
 
 
 def zipped(files):
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, member in files.items():
             archive.writestr(name, member)
     return content.getvalue()
@@ -119,6 +120,17 @@ def dsvagua(*rows):
         for year, code, flows in rows
     ]
     return ["ANO  USIN    JAN", "XXXX  XXX XXXX.X", *lines, "9999"]
+
+
+def dger(year=2040, month=1, withdrawals=1):
+    """A study of three years, with each setting on its own line."""
+    lines = [""] * 41
+    lines[3] = "No. DE ANOS DO EST      3"
+    lines[5] = f"MES INICIO DO ESTUDO {month:4d}"
+    lines[6] = f"ANO INICIO DO ESTUDO {year:4d}"
+    lines[20] = "ANO INICIAL HIST.    1931   0"
+    lines[40] = f"OUTROS USOS DA AGUA  {withdrawals:4d}   (0: NO, 1: YES)"
+    return lines
 
 
 def write_deck(folder, *, wide=False, count=320, case=str.lower):
