@@ -121,7 +121,7 @@ def test_only_a_window_that_reaches_the_estimates_is_warned_of_them(tmp_path, ca
     load_game(deck=deck, start="record", inflow_table=TABLE)
     assert caplog.messages == []
     assert load_game(deck=deck, start="record").system.horizon == 36
-    assert "the flows from 1933-10 on were not yet observed" in caplog.text
+    assert "the flows from 1933-10 on may be estimates" in caplog.text
 
 
 def test_the_report_tells_the_months_of_the_withdrawals_and_what_is_odd(tmp_path):
@@ -141,7 +141,7 @@ def test_the_report_tells_the_months_of_the_withdrawals_and_what_is_odd(tmp_path
         "for the twelve months from November 1933 to October 1934",
         "so they generate nothing: ALTO.",
         "in most months: BAIXO.",
-        "The flows from October 1933 on had not been observed",
+        "The flows from October 1933 on may be estimates",
         "The deck switches withdrawals off",
         "The flows are those of revised.csv, and not the deck's.",
     ]:

@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 _WARNINGS = {
     "no_machines": "these existing plants have no machines, and generate nothing: {all}.",
     "withdrawn_twice": "a withdrawal seems to be out of these plants' flows already: {all}.",
-    "estimated_flows": "the flows from {first} on were not yet observed when it was made.",
+    "estimated_flows": "the flows from {first} on may be estimates.",
     "withdrawals_before_study": "dsvagua.dat may hold only zeros for {first} to {last}.",
     "withdrawals_off": "dger.dat switches the withdrawals off, so they are left out.",
     "withdrawals_despite_switch": "dger.dat switches the withdrawals off, but they are listed.",
