@@ -59,7 +59,7 @@ def test_only_what_depends_on_a_change_is_rerun(tmp_path):
     assert after(one, solver="highs") == {"allocation": 1, "check": 1, "report": 1}
     for name, expected in [
         ("workflow/firmcore/report/page.py", {"report": 1}),
-        ("workflow/firmcore/allocation/exact.py", {"allocation": 2, "check": 1, "report": 1}),
+        ("workflow/firmcore/allocation/least_core.py", {"allocation": 2, "check": 1, "report": 1}),
         ("resources/plants.csv", whole),
     ]:
         with open(root / name, "a") as file:

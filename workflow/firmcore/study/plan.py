@@ -95,7 +95,7 @@ class Study:
         return folders
 
     def minutes(self, name: str, limits: int) -> int:
-        """Return what to ask a cluster for, for a job that may use the time limit `limits` times."""
+        """Return the time to ask a cluster for, if a job may use its time limit `limits` times."""
         limit_s = self.instances[name].time_limit_s
         if not limit_s:
             return _UNLIMITED_MINUTES
