@@ -32,6 +32,13 @@ def keeps_going():
     return command_line().keep_going
 
 
+def config_sources():
+    """Return the config files, each overriding those before it, and the arguments of --config."""
+    given = list(workflow.overwrite_configfiles)
+    defaults = [path for path in workflow.configfiles if path not in given]
+    return defaults + given, workflow.config_settings.config_args
+
+
 IS_LOCAL = IS_MAIN_PROCESS and command_line().executor in (None, "local")
 
 
@@ -78,6 +85,11 @@ def runs_jobs():
 def rerun_incomplete():
     """Act as --rerun-incomplete."""
     workflow.dag_settings.force_incomplete = True
+
+
+def rerun(files):
+    """Act as --forcerun for these files, where the targets need them."""
+    workflow.dag.forcefiles.update(files)
 
 
 def remove_locks():

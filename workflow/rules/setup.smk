@@ -18,6 +18,7 @@ from firmcore.runtime.machine import NEEDS_WSL, runs_the_workflow, usable_cores
 if not runs_the_workflow():
     sys.exit(f"firmcore: {NEEDS_WSL}")
 
+from firmcore.config.written import as_written
 from firmcore.errors import InputError
 from firmcore.runtime import lease
 from firmcore.study.config import read_config
@@ -34,14 +35,18 @@ def tell(message):
 def read_study():
     """Return the study. A job on a cluster takes the config from the run that started it."""
     try:
-        return Study(read_config(config if IS_MAIN_PROCESS else lease.config_of_run()))
+        if not IS_MAIN_PROCESS:
+            return Study(read_config(lease.config_of_run()))
+        files, arguments = config_sources()
+        return Study(read_config(as_written(config, files, arguments)))
     except InputError as error:
         sys.exit(f"firmcore: {error}")
 
 
 def start_run():
-    """Take the lease on the results, and clear away what dead runs have left."""
+    """Take the lease on the results, and deal with what earlier runs have left."""
     rerun_incomplete()
+    rerun(STUDY.files_of_other_versions())
     if not runs_jobs():  # a call that only looks takes nothing, and removes nothing
         if lease.is_alone():
             ignore_locks()

@@ -4,7 +4,9 @@ import math
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from pathlib import Path
 
+from firmcore import __version__
 from firmcore.config.data import DataSettings
 from firmcore.errors import InputError
 from firmcore.hydro.instance import checked_instance
@@ -12,6 +14,7 @@ from firmcore.hydro.system import HydroSystem
 from firmcore.hydro.valuation import uses_interior_points
 from firmcore.methods import METHODS, mrr
 from firmcore.methods.base import Kind, Request
+from firmcore.runtime.files import read_json
 from firmcore.study.config import Config, InstanceSettings
 
 _UNLIMITED_MINUTES = 720  # asked of a cluster for a job with no time limit
@@ -54,6 +57,20 @@ class Study:
             if declared.check:
                 options, run = declared.settings(self.request(name, method))
                 declared.check(player_ids, options, run)
+
+    def files_of_other_versions(self) -> list[str]:
+        """Return each instance.json that another version of firmcore wrote.
+
+        Snakemake notices new code only through its records in .snakemake/, which a folder that
+        was copied or shared may lack. Results that a release has corrected would then be kept.
+        """
+        files = []
+        for name in self.instances:
+            file = Path(self.config.results) / name / "instance.json"
+            with suppress(OSError, ValueError):  # not written yet, or not whole
+                if read_json(file).get("version") != __version__:
+                    files.append(file.as_posix())
+        return files
 
     def data(self, name: str) -> Request:
         """Return the settings from which an instance's plants and months are read."""
