@@ -119,3 +119,53 @@ def rivers_enumerated(seed):
 @cache
 def enumerated(seed):
     return Enumeration(random_game(seed))
+
+
+DEGENERACIES = [
+    "dry month",
+    "idle river",
+    "no turbines",
+    "twins",
+    "one month",
+    "lone plants",
+    "dry",
+]
+
+
+def degenerate_game(seed):
+    """Two to five plants in whole numbers, so that ties abound, with two degeneracies or more."""
+    random = np.random.default_rng([17, seed])
+    kinds = {DEGENERACIES[seed % len(DEGENERACIES)], random.choice(DEGENERACIES[:-1])}
+    size = random.integers(2, 6)
+    months = 1 if "one month" in kinds else random.integers(2, 5)
+    downstream = [(k + 2) * (random.random() < 0.6) for k in range(size - 1)] + [0]
+    flows = random.integers(0, 4, (size, months)).astype(float)
+    rho = random.integers(0, 5, size).clip(max=2)
+    turbine = random.integers(1, 7, size)
+    storage = random.integers(-2, 4, size).clip(min=0)
+    if "lone plants" in kinds:  # rivers of one player
+        downstream = [0] * size
+    if "idle river" in kinds:  # the first two earn nothing: no water, or none when it counts
+        downstream[:2] = [2, 0]
+        flows[:2, random.integers(2) if months > 1 else 0 :] = 0
+        storage[:2] = 0
+    if "dry month" in kinds:
+        flows[: random.integers(1, size + 1), random.integers(months)] = 0
+    if "no turbines" in kinds:
+        turbine[random.random(size) < 0.5] = 0
+    if "twins" in kinds:
+        for figures in (flows, rho, turbine, storage):
+            figures[-1] = figures[-2]
+        downstream[-2] = 0
+    if "dry" in kinds:
+        flows[:] = 0
+    for k, below in enumerate(downstream):
+        if below:
+            flows[below - 1] += flows[k]
+    initial = random.choice([0, 0.5, 1])
+    final = [None, initial][random.integers(2)]
+    drawn = system(
+        downstream, flows, rho=rho, turbine=turbine, storage=storage, initial=initial, final=final
+    )
+    drawn.plants["owner"] = list("ABACD"[:size])
+    return FirmEnergyGame(drawn, "owner" if random.random() < 0.25 else None)
