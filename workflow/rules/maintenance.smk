@@ -44,6 +44,8 @@ rule shipped_tables:
             "brazil_2023_plants.csv",
             "brazil_2023_inflows.csv",
             "brazil_2023_losses.csv",
+            "brazil_2023_heads.csv",
+            "newave_heads.csv",
             "newave_productivities.csv",
         ),
     log:

@@ -3,6 +3,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 $defs:
   CentralOptions:
     additionalProperties: false
+    description: The keys under `central`.
     properties:
       target:
         default: natural_energy
@@ -14,6 +15,7 @@ $defs:
     type: object
   ExactOptions:
     additionalProperties: false
+    description: The keys under `exact`.
     properties:
       separation:
         default: tree
@@ -133,6 +135,20 @@ $defs:
         description: '`all`, or a list of `installed_power`, `modif`, `outages`, `evaporation` and `withdrawals`.
           See [adjustments](adjustments.md)'
         title: Adjustments
+      head:
+        default: constant
+        description: '`variable` lets each plant''s output [follow its head](heads.md)'
+        enum: [constant, variable]
+        title: Head
+        type: string
+      head_table:
+        anyOf:
+        - {type: string}
+        - {type: integer}
+        - {type: 'null'}
+        default: null
+        description: 'The [curves](tables.md#head-table) that `head: variable` needs. It replaces a deck''s'
+        title: Head Table
       time_limit_s:
         anyOf:
         - {exclusiveMinimum: 0, maximum: 2592000, type: number}
@@ -164,6 +180,7 @@ $defs:
     type: object
   MgrOptions:
     additionalProperties: false
+    description: The keys under `mgr`.
     properties:
       separation:
         anyOf:
@@ -209,6 +226,7 @@ $defs:
     type: object
   MgrrOptions:
     additionalProperties: false
+    description: The keys under `mgrr`.
     properties:
       epsilon: {default: 0.001, description: 'Sizes the starting sample, as for `mrr`', exclusiveMaximum: 1,
         minimum: 1.0e-12, title: Epsilon, type: number}
@@ -226,6 +244,7 @@ $defs:
     type: object
   MrrOptions:
     additionalProperties: false
+    description: The keys under `mrr`.
     properties:
       epsilon: {default: 0.01, description: Share of rows that may be violated, exclusiveMaximum: 1, minimum: 1.0e-12,
         title: Epsilon, type: number}
@@ -273,6 +292,7 @@ $defs:
     type: object
   ShapleyOptions:
     additionalProperties: false
+    description: The keys under `shapley`.
     properties:
       permutations: {default: 1000, description: 'Sampled orders, above 15 players', maximum: 100000,
         minimum: 4, title: Permutations, type: integer}

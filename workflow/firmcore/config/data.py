@@ -7,13 +7,14 @@ from pydantic import BeforeValidator, Field, InstanceOf, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from firmcore.config.adjustments import ADJUSTMENTS, Adjustment
-from firmcore.config.keys import Keys, MustBe, Share, Text, key, whole
+from firmcore.config.keys import Keys, MustBe, Share, Text, key, one_of, whole
 from firmcore.errors import suggestion
 from firmcore.months import label, parse_month
 from firmcore.paths import RESOURCES
 
 PLANT_TABLE = str(RESOURCES / "plants.csv")
 INFLOW_TABLE = str(RESOURCES / "inflows.csv")
+Head = Literal["constant", "variable"]
 _Plants = Annotated[
     Literal["all"] | Annotated[int, Field(ge=1)] | Annotated[list[str | int], Field(min_length=1)],
     MustBe("all, a count of the table's first rows, or a list of ids or names"),
@@ -88,11 +89,22 @@ class DataSettings(Keys):
         "`withdrawals`. See [adjustments](adjustments.md)",
         "`[installed_power]`, if there are data for it",
     )
+    head: Annotated[Head, one_of("a kind of head", Head)] = key(
+        "constant", "`variable` lets each plant's output [follow its head](heads.md)"
+    )
+    head_table: _Table = key(
+        None,
+        "The [curves](tables.md#head-table) that `head: variable` needs. It replaces a deck's",
+    )
 
     @model_validator(mode="after")
     def _check_and_complete(self) -> Self:
         if self.deck and self.plant_table is not None:
             raise ValueError("a deck replaces the plant table. Delete `deck` or `plant_table`.")
+        if self.head == "variable" and not self.deck and self.head_table is None:
+            raise ValueError(
+                "`head: variable` needs the plants' curves. Give a `head_table`, or a `deck`."
+            )
         self._check_window()
         self._fill_in_storage()
         return self

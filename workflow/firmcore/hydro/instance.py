@@ -14,12 +14,17 @@ from firmcore.config.data import DataSettings
 from firmcore.errors import InputError
 from firmcore.hydro.adjust import adjusted
 from firmcore.hydro.feasibility import check_limits
+from firmcore.hydro.heads.assemble import head_notes, head_system, log_head_warnings
+from firmcore.hydro.heads.effective import EffectiveHeads, effective_heads
+from firmcore.hydro.heads.physics import HeadSystem
+from firmcore.hydro.heads.stored import delete_heads, read_effective_heads, write_heads
 from firmcore.hydro.oddities import log_warnings, oddities
 from firmcore.hydro.operation import system_table
 from firmcore.hydro.prices import critical_period
 from firmcore.hydro.schedule import schedule
 from firmcore.hydro.system import HydroSystem
 from firmcore.runtime.files import read_csv, read_json, sha256, unquoted, write_csv, write_json
+from firmcore.tables.curves import HeadTable
 from firmcore.tables.losses import KEYS, losses_of, no_losses
 from firmcore.tables.plants import LABELS, NUMBERS
 from firmcore.tables.record import Notes, Record
@@ -38,19 +43,33 @@ class Instance:
     record: pd.DataFrame | None = None  # operation over the whole record, if it was searched
     losses: pd.DataFrame = field(default_factory=no_losses)
     adjustments: Sequence[str] = ()
+    head_table: HeadTable | None = None  # with variable head; `read_instance` leaves it unread
+    heads: EffectiveHeads | None = None  # with variable head, once they are found
+
+    @cached_property
+    def at_constant_head(self) -> HydroSystem:
+        """The system with all the adjustments, and its table's productivities."""
+        return adjusted(self.unadjusted, self.losses, self.adjustments)
 
     @cached_property
     def system(self) -> HydroSystem:
-        """The system that is solved, with all the adjustments."""
-        return adjusted(self.unadjusted, self.losses, self.adjustments)
+        """The system that is solved: adjusted, and with any effective heads."""
+        return self.heads.applied_to(self.at_constant_head) if self.heads else self.at_constant_head
+
+    def with_curves(self, table: HeadTable) -> HeadSystem:
+        """Return the adjusted system with these curves. It raises InputError if they do not fit."""
+        return head_system(self.unadjusted, self.losses, self.adjustments, table)
 
     @property
     def steps(self) -> dict[str, HydroSystem]:
-        """The system with no adjustment, and then as each is added."""
-        return {
+        """The system with no adjustment, then as each is added, and last with any variable head."""
+        steps = {
             name: adjusted(self.unadjusted, self.losses, self.adjustments[:count])
             for count, name in enumerate(["none", *self.adjustments])
         }
+        if self.heads:
+            steps["variable_head"] = self.system
+        return steps
 
     @property
     def player_ids(self) -> list[str]:
@@ -75,10 +94,20 @@ def checked_instance(settings: DataSettings) -> Instance:
     system = replace(system, inflows=_flows(source.record, stations, settings))
     if settings.start == "critical":
         system = replace(system, initial_storage=1.0, final_storage=None)
-    losses = losses_of(list(system.plants["id"]), source.losses, source.plants, source.existing)
+    ids = list(system.plants["id"])
+    losses = losses_of(ids, source.losses, source.plants, source.existing)
     instance = Instance(system, players, losses=losses, adjustments=adjustments)
     check_limits(instance.system, players)
-    return instance
+    if source.head_table is None:
+        return instance
+    head_table = source.head_table.only(ids, source.plants, source.existing)
+    if not head_table.registered:
+        raise InputError(
+            f"{head_table.source}: it has no curves for any plant of this instance. "
+            "Add some, or write `head: constant`."
+        )
+    instance.with_curves(head_table)  # which checks them
+    return replace(instance, head_table=head_table)
 
 
 def _flows(record: Record, stations: list[str], settings: DataSettings) -> pd.DataFrame:
@@ -93,7 +122,7 @@ def _flows(record: Record, stations: list[str], settings: DataSettings) -> pd.Da
 
 
 def build_instance(settings: DataSettings) -> Instance:
-    """Return the instance with its final window, and log any warning about its data."""
+    """Return the instance with its final window and its heads, and log any warnings."""
     instance = checked_instance(settings)
     if settings.start == "critical":
         instance = _in_critical_period(instance, settings)
@@ -104,7 +133,12 @@ def build_instance(settings: DataSettings) -> Instance:
         absent.remove("withdrawals")
     if absent and settings.adjustments == "all":
         log.warning("adjustments: there are no data for %s.", ", ".join(absent))
-    return instance
+    if instance.head_table is None:
+        if settings.head_table is not None:
+            log.warning("head_table: it is not used without `head: variable`.")
+        return instance
+    log_head_warnings(notes)
+    return replace(instance, heads=effective_heads(instance.with_curves(instance.head_table)))
 
 
 def _in_critical_period(whole: Instance, settings: DataSettings) -> Instance:
@@ -127,7 +161,9 @@ def _notes(instance: Instance, settings: DataSettings) -> Notes:
     notes = source.notes | source.record.notes
     if "withdrawals" not in settings.wanted:
         notes = {key: items for key, items in notes.items() if not key.startswith("withdrawal")}
-    return notes | oddities(source, instance.system, instance.adjustments)
+    if instance.head_table:
+        notes |= head_notes(instance.with_curves(instance.head_table))
+    return notes | oddities(source, instance.at_constant_head, instance.adjustments)
 
 
 def write_instance(folder: Path, instance: Instance, settings: DataSettings) -> None:
@@ -138,6 +174,11 @@ def write_instance(folder: Path, instance: Instance, settings: DataSettings) -> 
     has_losses = list(instance.losses) != KEYS
     _write_or_delete(folder / "losses.csv", instance.losses if has_losses else None)
     _write_or_delete(folder / "record.csv", instance.record)
+    heads = None
+    if instance.heads and instance.head_table:
+        heads = write_heads(folder, instance.heads, instance.head_table, instance.at_constant_head)
+    else:
+        delete_heads(folder)
     write_json(
         folder / "instance.json",
         {
@@ -152,6 +193,7 @@ def write_instance(folder: Path, instance: Instance, settings: DataSettings) -> 
             "sha256": {str(path): sha256(path) for path in input_paths(settings)},
             "adjustments": list(instance.adjustments),
             "notes": _notes(instance, settings),
+            "heads": heads,
         },
     )
 
@@ -186,4 +228,5 @@ def read_instance(folder: Path) -> Instance:
         record=read_csv(record) if record.exists() else None,
         losses=read_csv(losses) if losses.exists() else no_losses(),
         adjustments=adjustments,
+        heads=read_effective_heads(folder, about["heads"]) if about.get("heads") else None,
     )

@@ -1,4 +1,4 @@
-"""The plants, losses and flows that an instance names, from tables or from a deck."""
+"""The plants, losses, curves and flows that an instance names, from tables or from a deck."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,6 +10,7 @@ from firmcore.config.adjustments import LOSS_COLUMNS, PLANT_COLUMNS, present
 from firmcore.config.data import INFLOW_TABLE, PLANT_TABLE, DataSettings
 from firmcore.errors import InputError
 from firmcore.tables.grid import Frame, Table
+from firmcore.tables.heads import read_heads
 from firmcore.tables.inflows import read_inflows
 from firmcore.tables.losses import no_losses, read_losses
 from firmcore.tables.newave.deck import Source, import_deck
@@ -32,6 +33,8 @@ class _Inputs:
     plant_table: Table | None  # None with a deck
     inflow_table: Table | None  # None for a deck's own flows
     loss_table: Table | None
+    head_table: Table | None  # None too where the head is constant
+    deck_curves: bool  # whether the curves of variable head come from the deck
     adjustments: tuple[str, ...]
     lists_withdrawals: bool  # by name, and not just through `all`
 
@@ -42,22 +45,26 @@ class _Inputs:
         if not settings.deck:
             plants = plants or Path(PLANT_TABLE)
             inflows = inflows or Path(INFLOW_TABLE)
+        variable = settings.head == "variable"
         return cls(
             deck=Path(settings.deck) if settings.deck else None,
             plant_table=plants,
             inflow_table=inflows,
             loss_table=_table("loss_table", settings.loss_table),
+            head_table=_table("head_table", settings.head_table) if variable else None,
+            deck_curves=variable and settings.head_table is None,
             adjustments=settings.wanted,
             lists_withdrawals="withdrawals" in settings.listed,
         )
 
     def find_deck(self) -> Deck:
-        """Return the deck's files, but for those that a table replaces."""
+        """Return the deck's files, but for those that a table replaces or nothing needs."""
         assert self.deck is not None
         deck = find_deck(self.deck, with_flows=self.inflow_table is None)
-        if self.loss_table is None:
-            return deck
-        return replace(deck, files={r: f for r, f in deck.files.items() if r != "dsvagua"})
+        unused = set() if self.deck_curves else {"polinjus", "indices"}
+        if self.loss_table is not None:
+            unused.add("dsvagua")
+        return replace(deck, files={r: f for r, f in deck.files.items() if r not in unused})
 
 
 def _table(key: str, given: str | pd.DataFrame | None) -> Table | None:
@@ -70,7 +77,7 @@ def input_paths(settings: DataSettings) -> list[Path]:
     """Return every file on disk from which an instance is read."""
     inputs = _Inputs.of(settings)
     paths = inputs.find_deck().paths if inputs.deck else []
-    tables = (inputs.plant_table, inputs.inflow_table, inputs.loss_table)
+    tables = (inputs.plant_table, inputs.inflow_table, inputs.loss_table, inputs.head_table)
     paths += [table for table in tables if isinstance(table, Path)]
     if isinstance(inputs.inflow_table, Path):
         paths += [file.on_disk for file in dating_files(inputs.inflow_table).values()]
@@ -87,9 +94,11 @@ def read_source(settings: DataSettings) -> Source:
 @lru_cache(maxsize=16)  # instances mostly share their tables
 def _read(inputs: _Inputs, _stamps: object) -> Source:
     source = _from_deck(inputs) if inputs.deck else _from_tables(inputs)
-    if inputs.loss_table is None:
-        return source
-    return replace(source, losses=read_losses(inputs.loss_table, list(source.plants["id"])))
+    if inputs.loss_table is not None:
+        source = replace(source, losses=read_losses(inputs.loss_table, list(source.plants["id"])))
+    if inputs.head_table is not None:
+        source = replace(source, head_table=read_heads(inputs.head_table, source.plants))
+    return source
 
 
 def _from_tables(inputs: _Inputs) -> Source:
@@ -108,7 +117,11 @@ def _from_deck(inputs: _Inputs) -> Source:
         record = read_inflows(inputs.inflow_table)
         deck = replace(deck, notes=deck.notes | {"own_flows": [str(inputs.inflow_table)]})
     return import_deck(
-        deck, inputs.adjustments, record=record, obey_switch=not inputs.lists_withdrawals
+        deck,
+        inputs.adjustments,
+        record=record,
+        obey_switch=not inputs.lists_withdrawals,
+        with_curves=inputs.deck_curves,
     )
 
 

@@ -1,4 +1,4 @@
-"""A NEWAVE deck as a plant table, a loss table and an inflow record."""
+"""A NEWAVE deck as a plant table, a loss table, a head table and an inflow record."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
@@ -12,6 +12,7 @@ from firmcore.config.adjustments import ADJUSTMENTS, MODIFIED
 from firmcore.errors import InputError
 from firmcore.limits import MAX_NUMBER
 from firmcore.months import label
+from firmcore.tables.curves import HeadTable
 from firmcore.tables.losses import KEYS
 from firmcore.tables.newave.confhd import Entry, Rivers, read_confhd
 from firmcore.tables.newave.deck_files import Deck, DeckFile
@@ -20,8 +21,10 @@ from firmcore.tables.newave.dsvagua import read_dsvagua
 from firmcore.tables.newave.exph import read_exph
 from firmcore.tables.newave.faults import Faults, Part
 from firmcore.tables.newave.finding import find_deck
+from firmcore.tables.newave.head_curves import head_table
 from firmcore.tables.newave.hidr import Plant, read_hidr
 from firmcore.tables.newave.modif import Change, level_years, modified, read_modif
+from firmcore.tables.newave.polinjus import read_polinjus
 from firmcore.tables.newave.vazoes import read_vazoes
 from firmcore.tables.newave.withdrawals import withdrawals_at_plants
 from firmcore.tables.plants import NUMBERS, check_plants
@@ -42,6 +45,7 @@ class Source:
     record: Record
     existing: pd.Series  # which plants `all` and a count refer to
     notes: Notes
+    head_table: HeadTable | None = None  # read only for variable head
     faults: Faults = field(default_factory=Faults)
     first_estimate: str | None = None  # the month from which the flows were not yet observed
     steady_withdrawals_m3s: dict[str, list[float]] = field(default_factory=dict)  # by plant id
@@ -58,12 +62,13 @@ def import_deck(
     *,
     record: Record | None = None,
     obey_switch: bool = True,
+    with_curves: bool = False,
 ) -> Source:
     """Return a deck's tables, with `record` in place of its flows if that is given.
 
     A faulty file is passed over unless one of `adjustments` needs it. A fault in one plant's rows
     is kept in the result's `faults`. With `obey_switch`, there are no withdrawals where dger.dat
-    switches them off.
+    switches them off. `with_curves` adds the head table.
     """
     reader = _Import(deck)
     if "dsvagua" in deck.files:
@@ -71,6 +76,8 @@ def import_deck(
         reader.add(lambda faults: reader.add_withdrawals(faults, obey_switch), needed)
     if "modif" in deck.files:
         reader.add(reader.add_changes, "modif" in adjustments)
+    if with_curves:
+        reader.add_curves()
     return reader.source(record)
 
 
@@ -82,6 +89,8 @@ class _Import:
         self.notes: Notes = {"deck": [], **deck.notes}
         self.faults = Faults()
         self.steady_withdrawals_m3s: dict[str, list[float]] = {}
+        self.modified: dict[int, Plant] = {}  # by code, once modif.dat is read
+        self.head_table: HeadTable | None = None
         self.registry = read_hidr(self.files["hidr"])
         self.rivers: Rivers = read_confhd(self.files["confhd"], self.registry, self.faults)
         self.entries = self.rivers.real
@@ -100,14 +109,14 @@ class _Import:
         if needed:
             add_columns(self.faults)
             return
-        before = self.plants.copy(), self.losses.copy()
+        before = self.plants.copy(), self.losses.copy(), self.modified
         faults = Faults()
         try:
             add_columns(faults)
         except InputError:
             return
         if faults:
-            self.plants, self.losses = before
+            self.plants, self.losses, self.modified = before
 
     def add_withdrawals(self, faults: Faults, obey_switch: bool) -> None:
         """Add the loss table's column of withdrawals, if dsvagua.dat has any rows."""
@@ -126,10 +135,22 @@ class _Import:
 
     def add_changes(self, faults: Faults) -> None:
         """Add the modif_ columns. In the plant table they are blank where nothing changes."""
-        numbers, evaporation_m3s = self._derive(self._modified_plants(faults), "modif", faults)
+        self.modified = self._modified_plants(faults)
+        numbers, evaporation_m3s = self._derive(self.modified, "modif", faults)
         changed = numbers.mask(numbers == self.numbers)
         self.plants = self.plants.join(changed[list(MODIFIED)].rename(columns=MODIFIED))
         self.losses["modif_evaporation_m3s"] = evaporation_m3s.ravel()
+
+    def add_curves(self) -> None:
+        """Add the head table, with the curves of every plant whose numbers are sound."""
+        faulty = {int(fault.plant_id) for fault in self.faults if fault.part is Part.NUMBERS}
+        codes = [entry.code for entry in self.entries if entry.code not in faulty]
+        self.head_table = head_table(
+            source=str(self.files["hidr"]),
+            registered={code: self.registry[code] for code in codes},
+            modified={code: self.modified[code] for code in codes if code in self.modified},
+            families=read_polinjus(self.files["polinjus"]) if "polinjus" in self.files else {},
+        )
 
     def source(self, record: Record | None) -> Source:
         """Return the finished tables. The plants are indexed by their rows in confhd.dat."""
@@ -149,6 +170,7 @@ class _Import:
             record=record or read_vazoes(self.files["vazoes"], self.files),
             existing=existing,
             notes=self.notes,
+            head_table=self.head_table,
             faults=self.faults,
             first_estimate=None if record else _first_estimate(self.files.get("dger")),
             steady_withdrawals_m3s=self.steady_withdrawals_m3s,

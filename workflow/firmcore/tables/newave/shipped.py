@@ -12,9 +12,11 @@ import pandas as pd
 
 from firmcore.errors import InputError
 from firmcore.runtime.files import sha256, write_csv
+from firmcore.tables.heads import head_frame
 from firmcore.tables.losses import losses_of
 from firmcore.tables.newave.deck import Source, import_deck
 from firmcore.tables.newave.deck_files import Deck, DeckFile
+from firmcore.tables.newave.printed_heads import printed_heads
 from firmcore.tables.plants import read_plants
 
 
@@ -74,8 +76,12 @@ def write_shipped_tables(downloads: Path, thesis_plants: Path, folder: Path) -> 
     printed = _printed_productivities(path_2021, source_2021.plants[source_2021.existing])
     write_csv(folder / "newave_productivities.csv", printed)
 
-    source_2023 = read_archive(downloads / f"{OCTOBER_2023.stem}.tar.gz", OCTOBER_2023)
+    path_2023 = downloads / f"{OCTOBER_2023.stem}.tar.gz"
+    source_2023 = read_archive(path_2023, OCTOBER_2023)
     _write_system(source_2023, OCTOBER_2023.last_month, folder, "brazil_2023")
+    heads = printed_heads(path_2023, source_2023.plants[source_2023.existing])
+    # The last series in the last load block is a twenty-first of them, and has the widest floods.
+    write_csv(folder / "newave_heads.csv", heads[(heads["series"] == 7) & (heads["block"] == "3")])
 
 
 def read_archive(path: Path, archive: Archive) -> Source:
@@ -86,7 +92,7 @@ def read_archive(path: Path, archive: Archive) -> Source:
         role: DeckFile(PurePosixPath(name), path, partial(archived, path, name))
         for role, name in archive.deck.items()
     }
-    source = import_deck(Deck(files, {}))
+    source = import_deck(Deck(files, {}), with_curves="polinjus" in files)
     assert not source.faults
     return source
 
@@ -111,13 +117,16 @@ def archived(path: Path, name: str, variable: str | None = None) -> bytes:
 
 
 def _write_system(source: Source, last_month: str, folder: Path, prefix: str) -> None:
-    """Write the plant, loss and inflow tables of a deck's existing plants."""
+    """Write the plant, loss and inflow tables of a deck's existing plants, and any head table."""
     plants = source.plants[source.existing]
     assert plants["downstream"].isin([*plants["id"], ""]).all()  # none drains to a planned plant
     losses = losses_of(list(plants["id"]), source.losses, source.plants, source.existing)
     write_csv(folder / f"{prefix}_plants.csv", plants)
     write_csv(folder / f"{prefix}_losses.csv", losses)
     write_csv(folder / f"{prefix}_inflows.csv", _inflows(source, plants, last_month))
+    if source.head_table:
+        curves = source.head_table.only(list(plants["id"]), source.plants, source.existing)
+        write_csv(folder / f"{prefix}_heads.csv", head_frame(curves))
 
 
 def _inflows(source: Source, plants: pd.DataFrame, last_month: str) -> pd.DataFrame:
