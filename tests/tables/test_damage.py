@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from decks import LOWER, UPPER, deck_files, dsvagua, exph, history, modif, saved, zipped
+from decks import FLOWS, LOWER, UPPER, deck_files, dsvagua, exph, history, modif, saved, zipped
 from firmcore.config.adjustments import ADJUSTMENTS
 from firmcore.errors import InputError
 from firmcore.tables.inflows import read_inflows
@@ -14,8 +14,9 @@ from firmcore.tables.newave.deck import read_deck
 from firmcore.tables.plants import read_plants
 from firmcore.tables.proposed import read_proposed
 from hydro.test_adjustments import tables
-from tables.test_inflows import DAILY, FLOWS, MONTHLY, by_year, long, workbook_2019
-from tables.test_tables import save
+from tables.files import DAILY, MONTHLY, long, save
+from tables.test_agencies import REVIEWED, hidroweb
+from tables.test_inflows import by_year, workbook_2019
 
 TRIALS = 60
 WORDS = ["", "-1", "0", "13", "00000", "1e999", "9" * 400, "nan", "1,5", "1.5", "'", '"', "%", "é"]
@@ -79,6 +80,7 @@ TABLES = {
     "long": (long(MONTHLY.head(3)).to_csv(index=False), inflows),
     "daily": (DAILY.head(31).to_csv(index_label="data", sep=";", decimal=","), inflows),
     "by_year": (by_year(FLOWS), inflows),
+    "by_day_of_month": (hidroweb(REVIEWED[:3]), inflows),
     "binary": (history(), inflows),
     "workbook": (workbook_2019(), inflows),
 }

@@ -1,7 +1,6 @@
 """Flows in long form and by the day, padding, and binary files that are no history."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from pytest import approx
 
@@ -9,26 +8,7 @@ from decks import FLOWS, PLAIN_MW, history
 from firmcore.api import load_game
 from firmcore.errors import InputError
 from firmcore.tables.inflows import read_inflows
-from tables.test_tables import PORTUGUESE, save
-
-PLANTS = (
-    "id,name,station,downstream,productivity_mw_per_m3s,min_turbine_m3s,max_turbine_m3s,"
-    "min_storage_hm3,max_storage_hm3\n1,Alto,1,2,0.9,0,300,100,1100\n2,Baixo,2,,0.9,0,400,50,50\n"
-)
-MONTHLY = pd.DataFrame(FLOWS[:24], pd.period_range("1931-01", periods=24, freq="M"), ["1", "2"])
-DAYS = pd.date_range("1931-01-01", "1932-12-31")
-# A ramp through each month, about its mean.
-DAILY = MONTHLY.loc[DAYS.to_period("M")].set_axis(DAYS)
-DAILY = DAILY.add(DAYS.day - (DAYS.days_in_month + 1) / 2, axis=0)
-
-
-def long(flows, dates="%Y-%m-%d", names=("date", "station", "flow")):
-    stacked = flows.set_axis(flows.index.strftime(dates)).stack().reset_index()
-    return stacked.set_axis(names, axis=1)
-
-
-def wide(flows, dates):
-    return flows.set_axis(pd.Index(flows.index.strftime(dates), name="Data"))
+from tables.files import DAILY, DAYS, MONTHLY, PLANTS, PORTUGUESE, long, save, wide
 
 
 def open_data():
@@ -66,7 +46,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_monthly_means(form, tmp_path):
     record = read_inflows(save(tmp_path, FORMS[form]))
-    assert record.window(["1", "2"], "1931-01", 24).to_numpy() == approx(FLOWS[:24])
+    assert record.window(["1", "2"], "1931-01", 24).to_numpy() == approx(FLOWS[:24], abs=1e-9)
     assert ("daily_flows" in record.notes) == ("by day" in form)
 
 
@@ -96,7 +76,7 @@ def game_of(folder, flows, plants=PLANTS, name="vazoes.dat", **window):
 
 
 def test_plant_codes_are_not_taken_for_stations(tmp_path):
-    assert game_of(tmp_path, open_data()).total_mw == approx(PLAIN_MW, abs=0.05)
+    assert game_of(tmp_path, open_data()).total_mw == approx(PLAIN_MW, abs=0.005)
     with pytest.raises(InputError, match=r"row 2: .* by plant code"):
         game_of(tmp_path, open_data(), PLANTS.replace("Alto,1", "Alto,2"))
 
@@ -105,7 +85,7 @@ def test_plant_codes_are_not_taken_for_stations(tmp_path):
 def test_names_padded_with_nuls(encoding, tmp_path):
     plants = PLANTS.replace("Alto", "São\0\0\0\0\0\0\0\0\0").encode(encoding)
     game = game_of(tmp_path, history(), plants)
-    assert (game.names, game.total_mw) == (["São", "Baixo"], approx(PLAIN_MW, abs=0.05))
+    assert (game.names, game.total_mw) == (["São", "Baixo"], approx(PLAIN_MW, abs=0.005))
 
 
 def by_year(flows):

@@ -4,7 +4,6 @@ import re
 from datetime import datetime
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
@@ -16,13 +15,13 @@ from firmcore.tables.inflows import read_inflows
 from firmcore.tables.plants import read_plants
 from firmcore.tables.proposed import read_proposed
 from running import SAMPLES, needs_samples
+from tables.files import PORTUGUESE, save
 
 PLANTS = (RESOURCES / "plants.csv").read_text(encoding="utf-8")
 FLOWS = pd.read_csv(RESOURCES / "inflows.csv", index_col=0).loc[
     "1931-01":"1932-12", ["1", "2", "6"]
 ]
 MONTHS = pd.PeriodIndex(FLOWS.index, freq="M")
-PORTUGUESE = ["jan", "fev", "mar", "abr", "mai", "jun", "jul", "ago", "set", "out", "nov", "dez"]
 BY_YEAR = [
     [int(station), year, *FLOWS[station].to_numpy().reshape(2, 12)[year - 1931]]
     for station in FLOWS
@@ -32,19 +31,6 @@ BY_YEAR = [
 
 def brazilian(text):
     return re.sub(r"(\d)\.(\d)", r"\1,\2", text.replace(",", ";"))
-
-
-def save(folder, content, name="table.csv"):
-    path = folder / name
-    if isinstance(content, list):
-        path = path.with_suffix(".xlsx")
-        book = openpyxl.Workbook()
-        for row in content:
-            book.active.append(row)
-        book.save(path)
-    else:
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return path
 
 
 def workbook(text):
@@ -136,9 +122,11 @@ def vazoes(stations, months=36):
 def ons_workbook():
     rows = []
     for station, year, *flows in BY_YEAR:
-        title = [[f"USINA ({station})"], ["ANO", *map(str.upper, PORTUGUESE), "MED"]]
-        summary = [[name, *flows, 1] for name in ("MIN", "MED", "MAX")]
-        rows += title * (year == 1931) + [[year, *flows, 1.5]] + summary * (year == 1932)
+        if year == 1931:
+            rows += [[f"USINA ({station})"], ["ANO", *map(str.upper, PORTUGUESE), "MED"]]
+        rows.append([year, *flows, 1.5])
+        if year == 1932:
+            rows += [[name, *flows, 1] for name in ("MIN", "MED", "MAX")]
     return rows
 
 
@@ -213,7 +201,8 @@ def test_a_hole_outside_the_window_does_not_matter(tmp_path):
 
 
 def test_a_huge_file_is_refused_unread(tmp_path):
-    with open(path := tmp_path / "huge.csv", "wb") as file:
+    path = tmp_path / "huge.csv"
+    with open(path, "wb") as file:
         file.truncate(60_000_000)
     with pytest.raises(InputError, match="limit of 50 MB"):
         read_inflows(path)

@@ -4,23 +4,24 @@ import re
 import unicodedata
 from datetime import date
 
-Cell = str | float | date
+Cell = str | float | date  # what a table's cell holds; a blank one is ""
 
 
 def text(cell: Cell) -> str:
-    """A cell as a label; 6, 6.0 and '6' are the same."""
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+    """Return a cell as a label, so that 6, 6.0 and '6' are the same."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell)
 
 
 def identifier(cell: Cell) -> str:
-    """An id or a station. Spreadsheets add and drop zeros in numeric ones."""
-    whole = re.fullmatch(r"0*(\d+)([.,]0{1,2})?", text(cell))
-    return whole[1] if whole else text(cell)
+    """Return an id or a station without the zeros that spreadsheets add and drop: 006.0 is 6."""
+    whole_number = re.fullmatch(r"0*(\d+)([.,]0{1,2})?", text(cell))
+    return whole_number[1] if whole_number else text(cell)
 
 
 def key(cell: Cell) -> str:
-    """A header or a name without its case, accents and punctuation."""
-    plain = "".join(
-        c for c in unicodedata.normalize("NFKD", text(cell)) if not unicodedata.combining(c)
-    )
-    return re.sub(r"[\W_]+", "_", plain.casefold()).strip("_")
+    """Return a header or a name without case, accents and punctuation: 'Mês/Ano' is 'mes_ano'."""
+    decomposed = unicodedata.normalize("NFKD", text(cell))
+    unaccented = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+    return re.sub(r"[\W_]+", "_", unaccented.casefold()).strip("_")

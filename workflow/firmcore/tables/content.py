@@ -7,22 +7,28 @@ from pathlib import Path
 from firmcore.errors import InputError, suggestion
 from firmcore.limits import MAX_FILE_BYTES
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SAMPLE_BYTES = 4000  # enough of a file's start to tell text from binary numbers
+_NEARLY_ALL = 0.9  # of the bytes at one place in each group of four
+_MOST_CONTROL_SHARE = 0.01  # text has next to no control characters
 
 
 def check_size(source: object, size: int) -> None:
+    """Refuse a file of `size` bytes if that is past the limit."""
     if size > MAX_FILE_BYTES:
         raise InputError(f"{source}: larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
 
 
 def read_bytes(path: Path, *, may_be_empty: bool = False) -> bytes:
+    """Return a file's content, or refuse it with a message that names it."""
     if not path.is_file():
-        near = suggestion(path.name, (p.name for p in path.parent.glob("*")))
+        near = suggestion(path.name, (other.name for other in path.parent.glob("*")))
         raise InputError(f"{path}: there is no such file.{near}")
     check_size(path, path.stat().st_size)
     try:
@@ -35,20 +41,11 @@ def read_bytes(path: Path, *, may_be_empty: bool = False) -> bytes:
 
 
 def decode(source: object, content: bytes) -> str | None:
-    """None if this is not text. The NULs with which some programs pad a cell become spaces."""
-    encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
-    if not encodings and b"\0" in content:
-        head = content.rstrip(b"\0")[:4000]
-        zeros = [head[k::4].count(0) >= 0.9 * len(head[k::4]) for k in range(4)]
-        if zeros[2] and zeros[3]:  # small 32-bit integers
-            return None
-        if zeros[0] and zeros[2]:
-            encodings = ["utf-16-be"]
-        elif zeros[1] and zeros[3]:
-            encodings = ["utf-16-le"]
-        elif len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head.replace(b"\0", b"")) / 100:
-            return None
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    """Return a file's text, or None if it is binary.
+
+    The NULs with which some programs pad a cell become spaces.
+    """
+    for encoding in _likely_encodings(content):
         try:
             decoded = content.decode(encoding)
         except UnicodeDecodeError as error:
@@ -63,6 +60,31 @@ def decode(source: object, content: bytes) -> str | None:
     return None
 
 
+def _likely_encodings(content: bytes) -> list[str]:
+    """Return the encodings to try, in order. A binary file has none."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return [encoding]
+    if b"\0" in content:
+        sample = content.rstrip(b"\0")[:_SAMPLE_BYTES]
+        is_zero = [_is_nearly_all_zero(sample[place::4]) for place in range(4)]
+        if is_zero[2] and is_zero[3]:  # small 32-bit integers
+            return []
+        if is_zero[0] and is_zero[2]:
+            return ["utf-16-be"]
+        if is_zero[1] and is_zero[3]:
+            return ["utf-16-le"]
+        controls = re.findall(rb"[\x01-\x08\x0e-\x19]", sample)
+        if len(controls) > _MOST_CONTROL_SHARE * len(sample.replace(b"\0", b"")):
+            return []
+    return ["utf-8", "cp1252"]
+
+
+def _is_nearly_all_zero(sample: bytes) -> bool:
+    return sample.count(0) >= _NEARLY_ALL * len(sample)
+
+
 def _is_mostly_utf8(content: bytes) -> bool:
-    accented = [c for c in content.decode("utf-8", "replace") if not c.isascii()]
+    """Return whether at least half of the characters beyond ASCII are valid UTF-8."""
+    accented = [letter for letter in content.decode("utf-8", "replace") if not letter.isascii()]
     return accented.count("\ufffd") <= len(accented) / 2

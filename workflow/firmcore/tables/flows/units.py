@@ -1,0 +1,138 @@
+"""Signs that a table's numbers are not flows in m³/s.
+
+Nothing is converted: a label may hide a factor, as in "1000 cfs", so the user is told what to do.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from firmcore.words import Cell, key, text
+
+_PER_SECOND = r"(\s?[/_]\s?s(e[cg])?|\W?s\^?[-−]1)"
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    """Return a pattern that matches whole words only. An underscore parts words too."""
+    return re.compile(rf"(?<![^\W_])({pattern})(?![^\W_])", re.IGNORECASE)
+
+
+_M3S = _words(rf"m\W?3({_PER_SECOND}|s)|cms|cumecs?|cubic met\w+ per sec\w*|metros c\w+ por seg\w*")
+_CUBIC_FEET = r"k?cfs|cusecs?|(ft|feet|p[eé]s)\W?3|cu\.? ?ft|cubic[ _]f[eo]+t|p[eé]s c[uú]bicos"
+_LITRES = rf"l{_PER_SECOND}|lps|(lit(er|re|ro)s?)[ /](per |por )?s\w*|(flow|vaz[aã]o|q)_ls"
+_SLOWER_RATES = r"[hk]?m\W?3\s?/\s?(h|d|day|dia|month|m[eê]s|year|ano)|ml/d(ay)?|acre.f\w+|mgd"
+_MULTIPLES = rf"(1[.,]?000|10\^?3|mil|thousands?( of)?) ?m\W?3{_PER_SECOND}|[hk]m3{_PER_SECOND}"
+_IN_CUBIC_FEET = "in ft³/s (1 ft³/s is 0.0283168 m³/s)"
+_OTHER_FLOW_UNITS = {
+    _IN_CUBIC_FEET: _words(_CUBIC_FEET),
+    "in l/s (1 l/s is 0.001 m³/s)": _words(_LITRES),
+    "volumes by the hour, day, month or year": _words(_SLOWER_RATES),
+    "in multiples of m³/s": _words(_MULTIPLES),
+}
+# Case matters here: "(M)" after a station's name is "montante".
+_NO_FLOW_UNIT = r"(mm|cm|m|ft|feet|[hH]m3|MW\w*|[GM]Wh|%)(/\w+)?"
+_NO_FLOW_WORDS = (
+    r"cotas?|n[ií]ve(l|is)|(water[ _])?levels?|stage|gau?ge[ _]height|"
+    r"chuvas?|precipita\w+|rain(fall)?|ena"
+)
+_NO_FLOW = "levels, rain, volumes or energy, and no flows"
+_FLOW_WORDS = _words(r"\w*flows?|discharges?|vaz[aã]o|vaz[oõ]es|descargas?")
+_DECLARED_UNIT = re.compile(r"\W*(units?|unidades?)\b([\w ]*[:=])?\s*(?P<unit>.*?)\.?", re.I)
+_CONVERTED = re.compile(
+    r"(?<!be )(?<!not )\bconvert(ed|id[ao]s?)\b.*\b(to|into|para|em)\b(?P<unit>.*)",
+    re.I,
+)
+# The USGS heads a column with a series' number, a quantity's code and a statistic's code.
+_USGS_HEADER = re.compile(r"(x|\d+)_(?P<quantity>\d{5})(_\d{5})?")
+USGS_DISCHARGE = "00060"  # always in ft³/s
+
+
+class _Mention(NamedTuple):
+    """A unit as a file writes it, and as a message explains it."""
+
+    written: str
+    meaning: str
+
+
+def usgs_quantity(header: Cell) -> str | None:
+    """Return the quantity's code if this is a header of the US Geological Survey."""
+    match = _USGS_HEADER.fullmatch(key(header))
+    return match["quantity"] if match else None
+
+
+def states_m3s(label: Cell) -> bool:
+    """Return whether a label says m³/s."""
+    return bool(_M3S.search(_plain(label)))
+
+
+def header_fault(header: Cell) -> str | None:
+    """Return what to tell the user if a column's header says that it holds no m³/s."""
+    written = _plain(header)
+    quantity = usgs_quantity(header)
+    if quantity == USGS_DISCHARGE:
+        return _message(written, f"a USGS station's flows, {_IN_CUBIC_FEET}")
+    if unit := _other_flow_unit(written):
+        return _message(written, unit.meaning)
+    has_no_flow_unit = re.search(rf"[(\[]{_NO_FLOW_UNIT}[)\]]$|_(mm|cm|hm3)$", written)
+    names_no_flow = re.fullmatch(rf"({_NO_FLOW_WORDS})(_m|_ft)?", written, re.IGNORECASE)
+    if (quantity or has_no_flow_unit or names_no_flow) and not states_m3s(header):
+        return _message(written, _NO_FLOW)
+    return None
+
+
+def unit_fault(unit: Cell) -> str | None:
+    """Return what to tell the user if a cell that gives a unit or a quantity denies m³/s."""
+    if re.fullmatch(_NO_FLOW_UNIT, _plain(unit)):
+        return _message(_plain(unit), _NO_FLOW)
+    return header_fault(unit)
+
+
+def remarks_fault(remarks: Iterable[str]) -> str | None:
+    """Return what to tell the user if a file's titles, comments or notes deny that it is m³/s."""
+    lines = [_plain(line) for line in remarks]
+    if any(map(_settles_m3s, lines)):
+        return None
+    speaks_of_flows = any(_FLOW_WORDS.search(line) or states_m3s(line) for line in lines)
+    for line in lines:
+        if unit := _other_flow_unit(line):
+            return _message(unit.written, unit.meaning)
+        declared = _DECLARED_UNIT.fullmatch(line)
+        if declared and re.fullmatch(_NO_FLOW_UNIT, declared["unit"]):
+            return _message(line, _NO_FLOW)
+        if _is_no_flow_title(line) and not speaks_of_flows:
+            return _message(line, _NO_FLOW)
+    return None
+
+
+def _settles_m3s(line: str) -> bool:
+    """Return whether a line is like 'Unit: m³/s' or 'Converted from cfs to m³/s'."""
+    stated = _DECLARED_UNIT.fullmatch(line) or _CONVERTED.search(line)
+    if not stated:
+        return False
+    return states_m3s(stated["unit"]) and not _other_flow_unit(stated["unit"])
+
+
+def _is_no_flow_title(line: str) -> bool:
+    """Return whether a line is like 'Cotas (cm)', and not like 'Cota da régua (m): 512'."""
+    ends_in_unit = re.search(rf"[(\[]{_NO_FLOW_UNIT}[)\]]\W*$", line)
+    return bool(ends_in_unit and _words(_NO_FLOW_WORDS).search(line))
+
+
+def _other_flow_unit(line: str) -> _Mention | None:
+    """Return the first mention of a unit of flow that is not m³/s."""
+    for meaning, pattern in _OTHER_FLOW_UNITS.items():
+        if match := pattern.search(line):
+            return _Mention(match[0], meaning)
+    return None
+
+
+def _plain(label: Cell) -> str:
+    return unicodedata.normalize("NFKC", text(label))  # ³ becomes 3
+
+
+def _message(evidence: str, meaning: str) -> str:
+    return (
+        f"the file says '{evidence}', so its numbers seem to be {meaning}. Give flows in m³/s, "
+        "and change those words to say so, as the header 'flow_m3s' does."
+    )
