@@ -134,5 +134,3 @@ def test_a_waiting_cbc_counts_towards_cpu_time_and_is_replaced_if_it_dies(tmp_pa
     for waiting in clock.running_solvers - others:
         waiting.kill()
     assert solve_draw(game, "cbc", draw)[0] == delta
-
-

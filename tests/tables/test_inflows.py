@@ -75,17 +75,25 @@ def game_of(folder, flows, plants=PLANTS, name="vazoes.dat", **window):
     return load_game(**tables, **(window or {"start": "1931-01", "months": 12}))
 
 
-def test_plant_codes_are_not_taken_for_stations(tmp_path):
-    assert game_of(tmp_path, open_data()).total_mw == approx(PLAIN_MW, abs=0.005)
+@pytest.fixture(scope="module")
+def clean_mw(tmp_path_factory):
+    """The firm energy from clean files, which is known to a tenth of a MW."""
+    total_mw = game_of(tmp_path_factory.mktemp("clean"), wide(MONTHLY).to_csv()).total_mw
+    assert total_mw == approx(PLAIN_MW, abs=0.05)
+    return approx(total_mw, abs=1e-6)
+
+
+def test_plant_codes_are_not_taken_for_stations(clean_mw, tmp_path):
+    assert game_of(tmp_path, open_data()).total_mw == clean_mw
     with pytest.raises(InputError, match=r"row 2: .* by plant code"):
         game_of(tmp_path, open_data(), PLANTS.replace("Alto,1", "Alto,2"))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
-def test_names_padded_with_nuls(encoding, tmp_path):
+def test_names_padded_with_nuls(encoding, clean_mw, tmp_path):
     plants = PLANTS.replace("Alto", "São\0\0\0\0\0\0\0\0\0").encode(encoding)
     game = game_of(tmp_path, history(), plants)
-    assert (game.names, game.total_mw) == (["São", "Baixo"], approx(PLAIN_MW, abs=0.005))
+    assert (game.names, game.total_mw) == (["São", "Baixo"], clean_mw)
 
 
 def by_year(flows):
