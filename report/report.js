@@ -71,4 +71,9 @@ document.getElementById("open-all").addEventListener("click", ({ target }) => {
   target.setAttribute("aria-pressed", open);
   for (const fold of all("details")) fold.open = open;
 });
+// A link in the contents opens the instance that it names.
+for (const link of all("nav .instance a")) {
+  const fold = document.getElementById(link.getAttribute("href").slice(1));
+  link.addEventListener("click", () => (fold.open = true));
+}
 document.querySelector(".tools").hidden = false;

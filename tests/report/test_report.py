@@ -12,9 +12,10 @@ import yaml
 from pytest import approx
 
 from browser import in_browser, needs_chromium
+from firmcore import __version__
 from firmcore.api import load_game
 from firmcore.errors import InputError
-from firmcore.report import advice, audit, checks, findings
+from firmcore.report import advice, audit, checks, findings, made
 from firmcore.report.language import catalogue
 from firmcore.report.page import write_report
 from firmcore.report.results import Results, delta_text
@@ -234,6 +235,51 @@ def test_it_says_how_much_of_a_large_bound_was_checked(study, tmp_path, monkeypa
     assert "search alone" in checks.confirmation(results, "marginal")
 
 
+def test_the_page_opens_with_the_study_its_answer_and_its_window(study):
+    text = words(study / "results/report.html")
+    opening = text[text.index("This study asks") : text.index("not an official calculation")]
+    total = shares(study, "results.xlsx")["allocation_mw"].sum()
+    alone = read_csv(study / "results/results.xlsx/standalone.csv")["standalone_mw"].sum()
+    for phrase in [
+        "Of its 2 cases, or instances, with 5 to 22 plants, the main one is results.xlsx.",
+        f"From January 1952 to December 1953, its 22 plants sustain {total:,.1f} MW together.",
+        f"Apart they would sustain only {alone:,.1f} MW.",
+        "use this allocation: Least core",
+        "These shares belong to the months from January 1952 to December 1953.",
+        "start: record and the method pooled",
+    ]:
+        assert phrase in opening
+
+
+def test_it_says_who_would_leave_under_proposed_shares(study, tmp_path):
+    proposed = short_by(7, worst_coalition=["6", "24"])
+    central = {"target": "proposed", "moved_mw": 12}
+    leaves, change = audit.who_would_leave(
+        rewritten(study, tmp_path, proposed=proposed, central=central)
+    )
+    assert leaves.endswith("of 2 players, gains 7.00 MW by leaving: Furnas and Emborcação.")
+    assert "the proposed shares, and moves 12.0 MW" in change
+    assert not audit.who_would_leave(rewritten(study, tmp_path, proposed={}))
+
+
+@pytest.mark.parametrize(
+    ("stored", "told"),
+    [
+        (__version__, "The same version made the results."),
+        ("0.1.7", "The results of old were made by firmcore 0.1.7."),
+        (None, "made by an earlier release, which did not record its version."),
+    ],
+)
+def test_it_names_its_version_and_that_of_the_results(study, tmp_path, stored, told):
+    results = rewritten(study, tmp_path, exact={})
+    about = read_json(tmp_path / "instance.json")
+    assert about.pop("version") == __version__
+    write_json(tmp_path / "instance.json", about | ({"version": stored} if stored else {}))
+    wrote, made_by, _ = made.section([results], config_of(study))[0]
+    assert wrote == f"firmcore {__version__} wrote this report."
+    assert made_by.endswith(told)
+
+
 INTERACT = """
 const find = query => {
   const box = page.getElementById("find");
@@ -251,6 +297,8 @@ for (const query of ["EMBORCACAO", "usina agua vermelha", "<img", "2", "Atlantis
   seen[query] = find(query);
   seen.markup ||= all("main img:not(figure img)").length;
 }
+all("nav .instance a")[0].click();
+seen.opened = all("details[open]").map(fold => fold.id);
 page.getElementById("open-all").click();
 return {...seen, closed: all("details:not([open])").length, overflow: overflow(375)};
 """
@@ -273,5 +321,6 @@ def test_sorting_and_searching_in_a_browser(study, portuguese, tmp_path):
     assert [row[0] for row in seen["<img"]] == [ODD["Camargos"]] * 2
     assert [row[0] for row in seen["2"]] == [ODD["Itutinga"]] * 2
     assert seen["Atlantis"] == seen[""] == []
+    assert seen["opened"] == ["instance-old"]
     assert seen["title"].startswith("Rateio")
     assert (seen["markup"], seen["closed"], seen["overflow"]) == (0, 0, 0)

@@ -76,10 +76,10 @@ def test_the_report_is_offline_and_tells_the_results(quick):
 
 def test_the_report_opens_with_findings_and_their_figures(quick):
     page = (quick / "report.html").read_text(encoding="utf-8")
-    order = ["findings", "sampling", "speed", "thesis", "instances", "terms", "made"]
+    order = ["findings", "allocation", "sampling", "speed", "thesis", "instances", "terms", "made"]
     assert re.findall(r'<section id="(\w+)"', page) == order
     opening = page[page.index("<section") : page.index("</section>")]
-    assert opening.count("<img") == 3
+    assert opening.count("<img") == 2
     assert "For <code>A5_12m</code>, use this allocation: Nucleolus" in opening
     draws = pd.read_csv(quick / "A10_12m/mrr/draws.csv")
     ratio = (

@@ -49,7 +49,7 @@ def section(results: Results) -> list[Block]:
         blocks += [table, Note(t("adjusted.shortfalls"))]
     elif instance.system.losses is not None:
         blocks.append(Paragraph(t("adjusted.no_shortfall")))
-    return [*blocks, *_notes(results)]
+    return [*blocks, *_about_import(results)]
 
 
 def _introduction(results: Results) -> list[Block]:
@@ -76,8 +76,14 @@ def _words(adjustments: Iterable[str]) -> list[str]:
     return [str(t(f"adjustment.{name}")) for name in adjustments]
 
 
-def _notes(results: Results) -> list[Block]:
-    """Return what the import found odd, what it assumed and what it ignored."""
+def oddities(results: Results) -> Paragraph:
+    """Return a pointer to the warnings about an instance's deck, which its detail holds."""
+    count = len(_sentences("odd", _notes(results)))
+    return Paragraph(t("finding.odd_deck", name=results.name, count=count) if count else None)
+
+
+def _notes(results: Results) -> Notes:
+    """Return the import's notes that bear on the instance, given its adjustments."""
     applied = results.instance.adjustments
     notes = {
         key: [str(item) for item in items]
@@ -86,6 +92,12 @@ def _notes(results: Results) -> list[Block]:
     }
     if "deck" in notes and "modif" not in applied:
         notes["no_modif"] = []
+    return notes
+
+
+def _about_import(results: Results) -> list[Block]:
+    """Return what the import found odd, what it assumed and what it ignored."""
+    notes = _notes(results)
     blocks: list[Block] = []
     warnings = _sentences("odd", notes)
     if warnings:
@@ -118,8 +130,14 @@ def _steps(systems: dict[str, HydroSystem], firm_mw: dict[str, float | None]) ->
     for before, after in pairwise(systems.values()):
         plants = _most_changed(before, after)[:_NAMED_PLANTS]
         most.append(", ".join(after.names[plant] for plant in plants) or None)
-    table = pd.DataFrame({"firm_energy": energy, "change": energy.diff(), "most": most})
-    return table.set_axis(_words(systems)).reset_index(names="adjustment")
+    return pd.DataFrame(
+        {
+            "column.adjustment": _words(systems),
+            "column.firm_energy": energy,
+            "column.change": energy.diff(),
+            "column.most": most,
+        }
+    )
 
 
 def _most_changed(before: HydroSystem, after: HydroSystem) -> Indices:
@@ -142,13 +160,13 @@ def _changed_plants(before: HydroSystem, after: HydroSystem) -> pd.DataFrame:
     """Return the output, the flow and the storage of the plants that change most."""
     table = pd.DataFrame(
         {
-            "plant": after.names,
-            "output_before_mw": before.productivity * before.max_turbine_m3s,
-            "output_after_mw": after.productivity * after.max_turbine_m3s,
-            "flow_before_m3s": before.net_flow_m3s.mean(axis=1),
-            "flow_after_m3s": after.net_flow_m3s.mean(axis=1),
-            "storage_before_hm3": before.useful_storage * HM3_PER_M3S_MONTH,
-            "storage_after_hm3": after.useful_storage * HM3_PER_M3S_MONTH,
+            "column.plant": after.names,
+            "column.output_before_mw": before.productivity * before.max_turbine_m3s,
+            "column.output_after_mw": after.productivity * after.max_turbine_m3s,
+            "column.flow_before_m3s": before.net_flow_m3s.mean(axis=1),
+            "column.flow_after_m3s": after.net_flow_m3s.mean(axis=1),
+            "column.storage_before_hm3": before.useful_storage * HM3_PER_M3S_MONTH,
+            "column.storage_after_hm3": after.useful_storage * HM3_PER_M3S_MONTH,
         }
     )
     return table.iloc[_most_changed(before, after)[:_LISTED_PLANTS]]
@@ -159,11 +177,11 @@ def _shortfalls(system: HydroSystem) -> pd.DataFrame:
     short_m3s = system.net_flow_m3s - system.balance_m3s
     table = pd.DataFrame(
         {
-            "plant": system.names,
-            "months": np.count_nonzero(short_m3s > _NEGLIGIBLE_M3S, axis=1),
-            "greatest_m3s": short_m3s.max(axis=1),
-            "worst_month": np.array(system.months)[short_m3s.argmax(axis=1)],
-            "volume_hm3": short_m3s.sum(axis=1) * HM3_PER_M3S_MONTH,
+            "column.plant": system.names,
+            "column.months": np.count_nonzero(short_m3s > _NEGLIGIBLE_M3S, axis=1),
+            "column.greatest_m3s": short_m3s.max(axis=1),
+            "column.worst_month": np.array(system.months)[short_m3s.argmax(axis=1)],
+            "column.volume_hm3": short_m3s.sum(axis=1) * HM3_PER_M3S_MONTH,
         }
     )
-    return table[table["months"] > 0].sort_values("volume_hm3", ascending=False)
+    return table[table["column.months"] > 0].sort_values("column.volume_hm3", ascending=False)

@@ -45,6 +45,23 @@ def _wrong_total(results: Results, method: str) -> str:
     return t(key, rule=results.label(method), excess=abs(excess_mw))
 
 
+def who_would_leave(results: Results) -> Paragraph:
+    """Return who gains by leaving under a user's own shares, and the least change that stops it."""
+    proposed = results.summaries.get("proposed")
+    if proposed is None or not proposed.blocked:
+        return Paragraph()
+    leaves = t(
+        "finding.would_leave",
+        count=len(proposed.worst_coalition),
+        members=results.describe(proposed.worst_coalition, _NAMED),
+        gain=fine(-proposed.worst_advantage_mw),
+    )
+    central = results.summaries.get("central")
+    if central is None or central.target != "proposed" or central.moved_mw is None:
+        return Paragraph(leaves)
+    return Paragraph(leaves, _nearness(central))
+
+
 def table(results: Results) -> Table:
     """Return each rule's verdict, with its worst-off coalition."""
     rows = [_row(results, method) for method in advice.ranked(results)]

@@ -35,8 +35,6 @@ def data_uri(media_type: str, content: bytes) -> str:
 
 def title(column: str) -> str:
     """Return the title of a column, which is named by a key `column.name` or by its title."""
-    if column.isidentifier() and column.isascii():
-        return t("column." + column)
     return t(column) if re.fullmatch(r"column\.\w+", column) else column
 
 
@@ -76,7 +74,6 @@ class Heading:
     """A title within a section."""
 
     text: str
-    anchor: str = ""  # by which a link finds it
 
 
 @dataclass(frozen=True)
@@ -93,6 +90,7 @@ class Fold:
 
     title: str
     blocks: Sequence["Block"]
+    anchor: str = ""  # by which a link finds it
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ import pandas as pd
 
 from firmcore.config.data import DataSettings
 from firmcore.report import advice, shares, window
-from firmcore.report.blocks import Block, Heading, Paragraph, Table, decimals
+from firmcore.report.blocks import Block, Fold, Heading, Paragraph, Table, decimals
 from firmcore.report.charts import bars
+from firmcore.report.groups import told_apart
 from firmcore.report.language import marked, t
 from firmcore.report.results import SAME_MW, Results
 from firmcore.study.compare import comparisons, is_unique
@@ -39,7 +40,7 @@ class Pair:
         """The players' names by id, with namesakes told apart."""
         before = _by_id(self.before, self.before.players["name"])
         names = _by_id(self.after, self.after.players["name"]).combine_first(before)
-        return names.mask(names.duplicated(keep=False), names + " (" + names.index + ")")
+        return told_apart(names, names.index)
 
     def is_unique(self, method: str) -> bool:
         """Return whether the data alone decide a method's shares in both instances."""
@@ -101,12 +102,9 @@ def section(pairs: list[Pair]) -> list[Block]:
     """Return what differs in each pair, and its players' changes."""
     blocks: list[Block] = []
     for pair in pairs:
-        before = [t("compare.before"), window.extent(pair.before)]
-        after = [t("compare.after"), window.extent(pair.after)]
         blocks += [
             Heading(t("compare.title", before=pair.before.name, after=pair.after.name)),
-            Paragraph(*before, *after),
-            _different_settings(pair),
+            _differences(pair),
             finding(pair),
             _different_players(pair),
             *_changes(pair),
@@ -114,11 +112,18 @@ def section(pairs: list[Pair]) -> list[Block]:
     return blocks
 
 
-def _different_settings(pair: Pair) -> Paragraph:
+def _differences(pair: Pair) -> Paragraph:
+    """Return each instance's plants and months, and the settings in which the two differ."""
     old = pair.before.settings
     new = pair.after.settings
     keys = [key for key in DataSettings.model_fields if getattr(old, key) != getattr(new, key)]
-    return Paragraph(t("compare.settings", keys=keys) if keys else None)
+    return Paragraph(
+        t("compare.before"),
+        window.extent(pair.before),
+        t("compare.after"),
+        window.extent(pair.after),
+        t("compare.settings", keys=keys) if keys else None,
+    )
 
 
 def _different_players(pair: Pair) -> Paragraph:
@@ -139,16 +144,22 @@ def _changes(pair: Pair) -> list[Block]:
     if not pair.shown:
         return []
     change_mw = pd.DataFrame({pair.label(m): pair.under(m)["change_mw"] for m in pair.shown})
-    blocks: list[Block] = []
-    groups = _groups(pair)
-    if groups and len(change_mw) > bars.MOST_BARS:
-        caption = t("figure.compare_groups", rule=pair.label(pair.shown[0]))
-        blocks.append(bars.group_changes(change_mw.iloc[:, 0], groups, caption))
-    blocks.append(bars.largest_changes(change_mw.rename(pair.names), t("figure.compare")))
+    by_player: list[Block] = [
+        bars.largest_changes(change_mw.rename(pair.names), t("figure.compare"))
+    ]
     not_unique = [pair.after.title(m) for m in pair.shown if not pair.is_unique(m)]
     if not_unique:
-        blocks.append(Paragraph(t("compare.not_unique", rules=not_unique, count=len(not_unique))))
-    return [*blocks, _table(pair, change_mw)]
+        warning = t("compare.not_unique", rules=not_unique, count=len(not_unique))
+        by_player.append(Paragraph(warning))
+    groups = _groups(pair)
+    if not groups or len(change_mw) <= bars.MOST_BARS:
+        return [*by_player, _table(pair, change_mw)]
+    caption = t("figure.compare_groups", rule=pair.label(pair.shown[0]))
+    return [
+        bars.group_changes(change_mw.iloc[:, 0], groups, caption),
+        Fold(t("compare.by_player"), by_player),
+        _table(pair, change_mw),
+    ]
 
 
 def _groups(pair: Pair) -> dict[str, pd.Series]:

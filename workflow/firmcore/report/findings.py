@@ -1,11 +1,24 @@
-"""The report's opening: what to use, and the findings with the figures that carry them."""
+"""The report's first section: the answer, and the findings with the charts that carry them."""
 
 from firmcore.proof import bounds_meet
-from firmcore.report import advice, audit, checks, compare, instance, sampled, shares, speed, window
-from firmcore.report.blocks import Advice, Block, Bullets, Heading, Note, Paragraph
+from firmcore.report import (
+    adjustments,
+    advice,
+    audit,
+    compare,
+    droughts,
+    instance,
+    opening,
+    sampled,
+    shares,
+    speed,
+    window,
+)
+from firmcore.report.blocks import Block, Bullets, Fold, Heading, Paragraph
 from firmcore.report.charts import bars
 from firmcore.report.language import t
-from firmcore.report.results import SAME_MW, Results, delta_text
+from firmcore.report.pooling import POOLED
+from firmcore.report.results import Results, delta_text
 from firmcore.report.thesis import overview as thesis
 from firmcore.report.thesis.cases import Match
 
@@ -20,58 +33,52 @@ def is_about_sampling(study: list[Results]) -> bool:
 def leading(study: list[Results]) -> Results:
     """Return the instance with which the report opens.
 
-    It is the largest that has an allocation or, in a study of sampling, the one with most rules.
+    It is one that ran `pooled`, if any did. Then it is the largest that has an allocation or, in a
+    study of sampling, the one with most rules.
     """
+    candidates = [results for results in study if POOLED in results.summaries] or study
     if is_about_sampling(study):
-        return max(study, key=lambda results: (len(results.rules), len(results.players)))
-    return max(study, key=lambda results: (bool(results.rules), len(results.players)))
+        return max(candidates, key=lambda results: (len(results.rules), len(results.players)))
+    return max(candidates, key=lambda results: (bool(results.rules), len(results.players)))
+
+
+def has_allocation_chart(study: list[Results]) -> bool:
+    """Return whether the findings draw the leading instance's shares, for want of other charts."""
+    return not is_about_sampling(study) and POOLED not in leading(study).summaries
 
 
 def section(study: list[Results], pairs: list[compare.Pair], matches: list[Match]) -> list[Block]:
-    """Return the advice, the main findings with their charts, and a list of the lesser ones."""
+    """Return the opening, the main findings with their charts, and a fold of the lesser ones."""
     lead = leading(study)
-    method = advice.chosen(lead)
-    checked = checks.confirmation(lead, method) if method else None
-    blocks: list[Block] = [Advice(*advice.recommendation(lead), checked)]
-    lesser = []
+    blocks = [*opening.blocks(study, lead), *droughts.blocks(lead)]
     if is_about_sampling(study):
         blocks += [speed.against_draws(study), speed.figure(study), *sampled.finding(study)]
-        lesser.append(_synergy(lead))
-    else:
-        blocks += [_synergy(lead), bars.allocation(lead, method)]
-    blocks += map(compare.finding, pairs[:_PAIRS_TOLD])
-    if set(lead.rules) - {lead.least_core}:
-        title = t("finding.rules", name=lead.name)
-        blocks += [Paragraph(title, *audit.stability(lead)), *shares.between_rules(lead)]
-    lesser.append(_stable_sharings(lead, study))
-    for results in study:
-        lesser += [_empty_core(results), _open_delta(results)]
-    lesser += [shares.room(lead), _end_condition(study), *thesis.findings(matches)]
+    elif has_allocation_chart(study):
+        blocks.append(bars.allocation(lead, advice.chosen(lead)))
+
+    main = [_rules(lead), audit.who_would_leave(lead), *map(compare.finding, pairs[:_PAIRS_TOLD])]
+    main += [adjustments.oddities(lead), *map(_empty_core, study)]
+    main += [_open_delta(results) for results in study if _ran_out_of_time(results)]
+    main += thesis.findings(matches)
+    if any(main):
+        blocks += [Heading(t("finding.more")), Bullets(filter(None, main))]
+
+    lesser = [_stable_sharings(lead, study), shares.room(lead), _end_condition(study)]
+    lesser += [_open_delta(results) for results in study if not _ran_out_of_time(results)]
     if any(lesser):
-        blocks += [Heading(t("finding.more")), Bullets(filter(None, lesser))]
-    return [*blocks, instance.overview(study), Note(t("finding.delta_note"))]
+        blocks.append(Fold(t("finding.lesser"), [Bullets(filter(None, lesser))]))
+    return blocks
 
 
-def _synergy(results: Results) -> Paragraph:
-    """Return what the players gain by operating together."""
-    system = results.instance.system
-    alone_mw = results.about["standalone_total_mw"]
-    gain_mw = results.total_mw - alone_mw
-    figures = t(
-        "finding.synergy",
-        name=results.name,
-        count=system.size,
-        first=system.months[0],
-        last=system.months[-1],
-        together=results.total_mw,
-        alone=alone_mw,
-    )
-    if abs(gain_mw) < SAME_MW:
-        return Paragraph(t("finding.nothing"), figures)
-    if gain_mw < 0:
-        return Paragraph(t("finding.costs"), figures)
-    gain = t("finding.gain", gain=gain_mw / alone_mw) if alone_mw > SAME_MW else None
-    return Paragraph(t("finding.pays"), figures, gain)
+def _rules(results: Results) -> Paragraph:
+    """Return each rule's verdict, where there is a choice of rules."""
+    if not set(results.rules) - {results.least_core}:
+        return Paragraph()
+    return Paragraph(t("finding.rules", name=results.name), *audit.stability(results))
+
+
+def _ran_out_of_time(results: Results) -> bool:
+    return results.solution is not None and results.solution.status == "time_limit"
 
 
 def _stable_sharings(lead: Results, study: list[Results]) -> Paragraph:

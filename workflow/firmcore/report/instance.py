@@ -1,11 +1,12 @@
-"""The instances: a table of all, and for each a summary that opens to its detail."""
+"""The instances: a table of all, and a fold with each one's detail."""
 
-from firmcore.report import adjustments, advice, audit, cascade, shares, window
+from firmcore.report import adjustments, advice, audit, cascade, droughts, shares, window
 from firmcore.report.blocks import (
     Block,
     Cascade,
     Fold,
     Heading,
+    Note,
     Paragraph,
     Table,
     decimals,
@@ -16,17 +17,23 @@ from firmcore.report.language import interval, t
 from firmcore.report.results import Results, delta_text
 
 
-def section(study: list[Results], shown: Results | None) -> list[Block]:
-    """Return each instance's summary and detail. The allocation of `shown` is told elsewhere."""
-    blocks: list[Block] = []
+def section(study: list[Results], lead: Results) -> list[Block]:
+    """Return the table of instances, and each one's detail.
+
+    The allocation of `lead` is left out, as it has a section of its own.
+    """
+    blocks: list[Block] = _overview(study)
     for results, diagram in zip(study, _cascades(study), strict=True):
-        detail = [] if results is shown else _allocation(results)
-        detail += [*_operation(results), _plants(results), *adjustments.section(results), diagram]
-        blocks += [
-            Heading(results.name, f"instance-{results.name}"),
+        detail = [
             _summary(results),
-            Fold(t("instance.detail", name=results.name), detail),
+            *([] if results is lead else _allocation(results)),
+            *_operation(results),
+            _plants(results),
+            *adjustments.section(results),
+            diagram,
         ]
+        title = t("instance.detail", name=results.name)
+        blocks.append(Fold(title, detail, anchor=f"instance-{results.name}"))
     return blocks
 
 
@@ -69,15 +76,18 @@ def delta(results: Results) -> str | None:
 
 
 def _allocation(results: Results) -> list[Block]:
+    method = advice.chosen(results)
     return [
         advice.recommendation(results),
-        bars.allocation(results, advice.chosen(results)),
+        Paragraph(*droughts.caution(results)) if method else None,
+        bars.allocation(results, method),
         shares.table(results, folded=True),
         audit.stability(results),
         audit.table(results),
         audit.caveats(results),
         *shares.between_rules(results),
         *shares.least_core(results),
+        *droughts.blocks(results),
     ]
 
 
@@ -126,12 +136,15 @@ def overview_row(results: Results) -> dict[str, object]:
     }
 
 
-def overview(study: list[Results]) -> Table:
-    """Return the table of all instances."""
-    rows = []
-    for results in study:
-        row = overview_row(results)
-        row["column.delta"] = delta_text(results.solution) if results.solution else None
-        rows.append(row)
+def _overview(study: list[Results]) -> list[Block]:
+    """Return the table of all instances, with δ if any looked for it."""
+    rows = [overview_row(results) for results in study]
+    for results, row in zip(study, rows, strict=True):
+        if results.solution:
+            row["column.delta"] = delta_text(results.solution)
     formats = {"column.gain": percents(1), "column.delta": str}
-    return Table.of("overview", t("table.overview"), rows, formats)
+    has_delta = any(results.solution for results in study)
+    return [
+        Table.of("overview", t("table.overview"), rows, formats),
+        Note(t("instance.delta_note") if has_delta else None),
+    ]

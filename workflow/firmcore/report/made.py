@@ -24,12 +24,25 @@ def section(study: list[Results], config: Config) -> list[Block]:
         config.model_dump(), sort_keys=False, allow_unicode=True, default_flow_style=None
     )
     return [
-        Paragraph(t("made.model"), t("made.checked")),
-        *checks.blocks(study),
+        Paragraph(t("made.version", version=__version__), *_made_by(study), t("made.checked")),
+        Fold(t("made.checks"), checks.blocks(study)),
         _this_run(config),
         _data_files(study),
         Fold(t("made.config"), [Listing(settings)]),
         Note(t("made.credit")),
+    ]
+
+
+def _made_by(study: list[Results]) -> list[str]:
+    """Return which versions of firmcore made the instances, as each instance.json tells."""
+    names: dict[str | None, list[str]] = {}  # by version
+    for results in study:
+        names.setdefault(results.about.get("version"), []).append(results.name)
+    if list(names) == [__version__]:
+        return [t("made.by_same")]
+    return [
+        t("made.by", names=own, version=made_by) if made_by else t("made.by_unknown", names=own)
+        for made_by, own in names.items()
     ]
 
 
@@ -45,7 +58,7 @@ def _this_run(config: Config) -> Table:
         t("made.versions"): ", ".join(versions),
     }
     data = {"column.item": list(facts), "column.value": list(facts.values())}
-    return Table.of("run", t("table.run"), data)
+    return Table.of("run", t("table.run"), data, folded=True)
 
 
 def _data_files(study: list[Results]) -> Table:

@@ -5,6 +5,7 @@ from urllib.parse import quote
 
 import jinja2
 
+from firmcore import __version__
 from firmcore.methods import METHODS
 from firmcore.paths import ROOT
 from firmcore.report import (
@@ -18,7 +19,8 @@ from firmcore.report import (
     shares,
     speed,
 )
-from firmcore.report.blocks import Block, Paragraph, Terms
+from firmcore.report.blocks import Block, Fold, Paragraph, Terms
+from firmcore.report.charts import bars
 from firmcore.report.drawing import set_style
 from firmcore.report.language import entries, language, locale, number, t
 from firmcore.report.results import Results, method_text
@@ -42,6 +44,7 @@ def write_report(path: Path, config: Config) -> None:
         page = _template().render(
             sections=_sections(study, pairs, config),
             names=list(named),
+            version=__version__,
             tag=str(locale()).replace("_", "-"),
             workbook=quote(config.workbook),
         )
@@ -67,26 +70,34 @@ def _sections(
     """Return the sections that have something to say, in order, by the keys of their titles."""
     matches = cases.matches(study)
     about_sampling = findings.is_about_sampling(study)
-    shown = None if about_sampling else findings.leading(study)
+    lead = findings.leading(study)
     sections = {
         "section.findings": findings.section(study, pairs, matches),
-        "section.allocation": _allocation(shown) if shown else [],
+        "section.allocation": _allocation(
+            lead, with_chart=not findings.has_allocation_chart(study)
+        ),
         "section.compare": compare.section(pairs),
         "section.sampling": sampled.section(study),
         "section.speed": speed.section(study, with_figure=not about_sampling),
         "section.thesis": thesis.section(matches),
-        "section.instances": instance.section(study, shown),
+        "section.instances": instance.section(study, lead),
         "section.terms": _terms(study),
         "section.made": made.section(study, config),
     }
     return {key: blocks for key, blocks in sections.items() if blocks}
 
 
-def _allocation(results: Results) -> list[Block]:
+def _allocation(results: Results, with_chart: bool) -> list[Block]:
+    """Return the leading instance's shares, and the audit of each rule."""
+    blocks: list[Block] = [shares.table(results, folded=False)]
+    if with_chart:
+        chart = bars.allocation(results, advice.chosen(results))
+        blocks.append(Fold(t("instance.against_alone"), [chart]))
     return [
+        *blocks,
         audit.table(results),
         audit.caveats(results),
-        shares.table(results, folded=False),
+        *shares.between_rules(results),
         *shares.least_core(results),
     ]
 
@@ -100,4 +111,8 @@ def _terms(study: list[Results]) -> list[Block]:
     for method in METHODS:
         if any(method in results.rules for results in study):
             rules[method_text(method, "label")] = method_text(method, "meaning")
-    return [Paragraph(t("page.why")), terms, Paragraph(t("page.rules") if rules else None), rules]
+    return [
+        Paragraph(t("page.why")),
+        Fold(t("page.terms"), [terms]),
+        Fold(t("page.rules"), [rules]) if rules else None,
+    ]

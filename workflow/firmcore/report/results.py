@@ -79,9 +79,12 @@ class Results:
     def players(self) -> pd.DataFrame:
         """Ids, stand-alone values, and names that tell namesakes apart."""
         table = self.table("standalone.csv")
-        namesakes = table["name"].duplicated(keep=False)
-        with_id = table["name"] + " (" + table["id"] + ")"
-        return table.assign(name=table["name"].mask(namesakes, with_id))
+        return table.assign(name=groups.told_apart(table["name"], table["id"]))
+
+    @cached_property
+    def rivers(self) -> groups.Rivers:
+        """Each plant's river."""
+        return groups.rivers(self.instance.system)
 
     @cached_property
     def groups(self) -> dict[str, pd.Series]:
@@ -89,7 +92,7 @@ class Results:
         names = self.players["name"]
         if self.instance.players:
             return {"player": names}
-        found = {"river": groups.rivers(self.instance.system, names)}
+        found = {"river": self.rivers.names}
         owners = groups.owners(self.instance.system, names)
         if owners is not None:
             found["owner"] = owners

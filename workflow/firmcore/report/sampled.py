@@ -4,7 +4,7 @@ import pandas as pd
 from scipy.stats import mannwhitneyu
 
 from firmcore.report import sampled_tables
-from firmcore.report.blocks import Block, Fold, Heading, Note, Paragraph, Terms
+from firmcore.report.blocks import Block, Fold, Note, Paragraph, Terms
 from firmcore.report.charts import losses
 from firmcore.report.draws import MEASURES, measure_title, option_text, settings
 from firmcore.report.language import t
@@ -49,29 +49,27 @@ def section(study: list[Results]) -> list[Block]:
     meanings = {measure_title(key): t(f"measure.{key}") for key in [*MEASURES, "tie_break"]}
     blocks: list[Block] = [
         Paragraph(t("sampled.about")),
-        Terms(meanings),
         sampled_tables.measures(sampled),
-        Note(t("sampled.counted")),
+        Fold(t("sampled.meanings"), [Terms(meanings), Note(t("sampled.counted"))]),
     ]
-    for name, draws in sampled.items():
-        detail: list[Block] = [losses.all_measures(draws), sampled_tables.each_draw(name, draws)]
-        blocks.append(Fold(t("sampled.draws_of", name=name), detail))
-    return [
-        *blocks,
-        Heading(t("sampled.guarantee")),
+    guarantee: list[Block] = [
         Paragraph(t("sampled.theorem")),
         sampled_tables.guarantee(sampled),
         sampled_tables.sample_sizes([results for results in study if results.name in sampled]),
-        *_about_ties(sampled),
-        *_about_topology(sampled),
     ]
+    blocks += [Fold(t("sampled.guarantee"), guarantee), _about_ties(sampled)]
+    blocks.append(_about_topology(sampled))
+    for name, draws in sampled.items():
+        detail: list[Block] = [losses.all_measures(draws), sampled_tables.each_draw(name, draws)]
+        blocks.append(Fold(t("sampled.draws_of", name=name), detail))
+    return blocks
 
 
-def _about_ties(sampled: dict[str, pd.DataFrame]) -> list[Block]:
+def _about_ties(sampled: dict[str, pd.DataFrame]) -> Fold | None:
     compared = [paragraph for name, draws in sampled.items() for paragraph in ties(name, draws)]
     if not compared:
-        return []
-    return [Heading(t("ties.title")), Paragraph(t("ties.about")), *compared]
+        return None
+    return Fold(t("ties.title"), [Paragraph(t("ties.about")), *compared])
 
 
 def ties(name: str, draws: pd.DataFrame) -> list[Paragraph]:
@@ -118,18 +116,15 @@ def _part_avoided(vertex_loss: float, central_loss: float) -> float:
     return 1 - central_loss / vertex_loss if vertex_loss > 0 else 0.0
 
 
-def _about_topology(sampled: dict[str, pd.DataFrame]) -> list[Block]:
+def _about_topology(sampled: dict[str, pd.DataFrame]) -> Fold | None:
     if not any((draws["sampling"] == "cascade").any() for draws in sampled.values()):
-        return []
+        return None
     sentences = []
     for name, draws in sampled.items():
         each_sample_once = draws[draws["tie_break"] == draws["tie_break"].iloc[0]]
         sentences += topology(name, each_sample_once)
-    return [
-        Heading(t("topology.title")),
-        Paragraph(t("topology.about"), *sentences),
-        Note(t("topology.test") if sentences else None),
-    ]
+    note = Note(t("topology.test") if sentences else None)
+    return Fold(t("topology.title"), [Paragraph(t("topology.about"), *sentences), note])
 
 
 def topology(name: str, draws: pd.DataFrame) -> list[str]:

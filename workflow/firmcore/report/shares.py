@@ -6,6 +6,7 @@ from firmcore.report import advice
 from firmcore.report.blocks import Block, Fold, Note, Paragraph, Table, decimals
 from firmcore.report.charts import bars
 from firmcore.report.language import marked, t
+from firmcore.report.pooling import POOLED
 from firmcore.report.results import SAME_MW, Results
 
 _MOST_OPEN_ROWS = 20  # a longer table is sorted by share, and may be folded
@@ -13,7 +14,10 @@ _NAMED = 8  # members of a coalition
 
 
 def columns(results: Results, methods: list[str]) -> pd.DataFrame:
-    """Return a row for each player, with its stand-alone value and these methods' shares."""
+    """Return a row for each player, with its stand-alone value and these methods' shares.
+
+    Where `pooled` ran, the range over the droughts stands beside the first method's share.
+    """
     players = results.players
     table = pd.DataFrame({"column.player": players["name"]})
     table["column.alone"] = players["standalone_mw"]
@@ -23,6 +27,10 @@ def columns(results: Results, methods: list[str]) -> pd.DataFrame:
         stored = results.table(f"{method}/allocation.csv")
         if "standard_error_mw" in stored:
             table[t("column.standard_error", rule=rule)] = stored["standard_error_mw"]
+        if method == methods[0] and POOLED in results.summaries:
+            pooled = results.table(f"{POOLED}/allocation.csv")
+            table["column.lowest_drought"] = pooled["lowest_mw"]
+            table["column.highest_drought"] = pooled["highest_mw"]
     if "ranges" in results.summaries:
         table = table.join(_least_core_ranges(results))
     return table
@@ -88,7 +96,7 @@ def between_rules(results: Results) -> list[Block]:
     caption = t("figure.rules", base=results.label(base), name=results.name)
     return [
         Paragraph(moves, *extremes(change_mw[furthest])),
-        bars.largest_changes(change_mw, caption),
+        Fold(t("rules.by_player"), [bars.largest_changes(change_mw, caption)]),
     ]
 
 

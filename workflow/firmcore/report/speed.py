@@ -1,10 +1,12 @@
 """The section on timings and convergence."""
 
+from typing import NamedTuple
+
 import pandas as pd
 
 from firmcore.methods import METHODS
 from firmcore.methods.base import Kind
-from firmcore.report.blocks import Block, Figure, Fold, Paragraph, Table, decimals
+from firmcore.report.blocks import Block, Figure, Fold, Note, Paragraph, Table, decimals
 from firmcore.report.charts import times as charts
 from firmcore.report.draws import option_text
 from firmcore.report.language import marked, rough, t
@@ -18,6 +20,17 @@ _FEW_DRAWS = 10
 _SHORT_WAIT_S = 60
 _THESIS_SAMPLES_FROM = 20  # players: it advises sampling only where it needed hours
 _SHORTEST_DRAW_S = 1e-3  # so that a ratio to it is finite
+_CHARTED = ("exact", "full_lp", "mgr")
+
+
+class _Point(NamedTuple):
+    """One method's time on one instance."""
+
+    method: str
+    label: str
+    players: int
+    cpu_s: float
+    proved: bool
 
 
 def oracle(separation: str | None) -> str | None:
@@ -60,29 +73,40 @@ def _solve_label(solve: Solve) -> str:
     return marked(label, *_marks(solve.summary))
 
 
-def _times(study: list[Results]) -> pd.DataFrame:
-    """The mean CPU time of each method's variant in each instance."""
-    rows = []
-    for results in study:
-        grouped = bool(results.instance.players)
-        size = results.name, len(results.players), results.about["months"], grouped
-        for solve in results.solves:
-            run = solve.summary
-            coloured = METHODS[solve.method].kind is Kind.LEAST_CORE and run.cuts == "worst"
-            rows.append((*size, _variant(solve), coloured, run.cpu_seconds, _marks(run)))
-        if results.draws is not None:
-            rows.append((*size, t("speed.one_draw"), True, results.draws["cpu_seconds"].mean(), []))
-    keys = ["instance", "players", "months", "grouped", "series", "coloured"]
-    table = pd.DataFrame(rows, columns=[*keys, "cpu_s", "marks"])
-    means = table.groupby(keys, sort=False, as_index=False).agg({"cpu_s": "mean", "marks": "sum"})
-    means["proved"] = means["marks"].map(len) == 0
-    return means.sort_values("coloured", ascending=False, kind="stable")
-
-
 def figure(study: list[Results]) -> Figure | None:
-    """Return the chart of time against size, if the instances differ in size."""
-    times = _times(study)
-    return charts.time_against_size(times) if times["players"].nunique() > 1 else None
+    """Return the chart of time against size, for the length of window with most sizes."""
+    by_months: dict[int, list[Results]] = {}
+    for results in study:
+        if not results.instance.players:  # a player of many plants is of another size
+            by_months.setdefault(results.about["months"], []).append(results)
+    if not by_months:
+        return None
+    months = max(by_months, key=lambda length: len({len(r.players) for r in by_months[length]}))
+    points = pd.DataFrame([point for results in by_months[months] for point in _points(results)])
+    if points.empty or points["players"].nunique() < 2:
+        return None
+    lines = {}
+    for _, variants in points.groupby("method", sort=False):
+        # Times under different oracles do not belong on one line: take the one that got furthest.
+        label = variants.loc[variants["players"].idxmax(), "label"]
+        lines[label] = variants[variants["label"] == label]
+    return charts.time_against_size(lines, months)
+
+
+def _points(results: Results) -> list[_Point]:
+    """Return an instance's times in the chart: the plain ways to find δ, and one draw of MRR."""
+    players = len(results.players)
+    points = []
+    for solve in results.solves:
+        summary = solve.summary
+        if solve.method in _CHARTED and summary.cuts == "worst" and summary.tie_break == "vertex":
+            proved = not _marks(summary)
+            label = _variant(solve)
+            points.append(_Point(solve.method, label, players, summary.cpu_seconds, proved))
+    if results.draws is not None:
+        draw_s = results.draws["cpu_seconds"].mean()
+        points.append(_Point("mrr", t("speed.one_draw"), players, draw_s, True))
+    return points
 
 
 def against_draws(study: list[Results]) -> Paragraph:
@@ -108,25 +132,36 @@ def section(study: list[Results], with_figure: bool) -> list[Block]:
     solves = [solve for results in study for solve in results.solves]
     if not solves:
         return []
-    times = _times(study)
-    times["text"] = [
-        marked(rough(seconds), *marks) if marks else seconds
-        for seconds, marks in zip(times["cpu_s"], times["marks"], strict=True)
-    ]
-    titles = {results.name: f"{results.name} (s)" for results in study if results.solves}
-    grid = times.pivot(index="series", columns="instance", values="text")
-    grid = grid.loc[times["series"].unique(), list(titles)].rename(columns=titles)
-    formats = dict.fromkeys(grid, rough)
     has_loops = any(solve.summary.separation in ORACLES for solve in solves)
-    plots = list(filter(None, map(_convergence, study)))
+    names = Paragraph(t("speed.methods"), t("speed.oracles"))
+    plots = list(filter(None, [figure(study) if with_figure else None, *map(_convergence, study)]))
     return [
-        Paragraph(t("speed.cpu")),
-        Paragraph(t("speed.methods"), t("speed.oracles")) if has_loops else None,
-        figure(study) if with_figure else None,
-        Table.of("cpu-times", t("table.cpu_times"), grid.reset_index(names="method"), formats),
+        _by_instance(study),
+        Note(t("speed.cpu")),
+        Fold(t("speed.names"), [names]) if has_loops else None,
         _every_solve(study),
         Fold(t("speed.convergence"), plots) if plots else None,
     ]
+
+
+def _by_instance(study: list[Results]) -> Table:
+    """Return what each instance's solves took in all, and which took longest."""
+    rows = []
+    for results in study:
+        if not results.solves:
+            continue
+        slowest = max(results.solves, key=lambda solve: solve.summary.cpu_seconds)
+        row = {
+            "column.instance": results.name,
+            "column.players": len(results.players),
+            "column.solves": len(results.solves),
+            "column.cpu_in_all": sum(solve.summary.cpu_seconds for solve in results.solves),
+            "column.slowest": _solve_label(slowest),
+            "column.its_cpu": slowest.summary.cpu_seconds,
+        }
+        rows.append(row)
+    formats = {"column.cpu_in_all": rough, "column.its_cpu": rough}
+    return Table.of("cpu-times", t("table.cpu_times"), rows, formats)
 
 
 def _every_solve(study: list[Results]) -> Table:

@@ -8,10 +8,11 @@ from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
 from openpyxl.styles import Alignment, Font
 
-from firmcore.report import advice, instance, shares
+from firmcore.report import advice, droughts, instance, shares
 from firmcore.report.blocks import title
 from firmcore.report.compare import Pair
 from firmcore.report.language import mark_text, t, yes_or_no
+from firmcore.report.pooling import Pooling, pooling_of
 from firmcore.report.results import Results
 from firmcore.runtime.files import write_bytes
 from firmcore.study.compare import is_unique
@@ -19,6 +20,8 @@ from firmcore.study.compare import is_unique
 _FOUR_DECIMALS = "#,##0.0000"
 _FORMATS = {
     "column.gain": "0.0%",
+    "column.above_worst": "0.0%",
+    "column.share_of_usual": "0%",
     "column.delta_lower": _FOUR_DECIMALS,
     "column.delta_upper": _FOUR_DECIMALS,
     "column.advantage_lower": _FOUR_DECIMALS,
@@ -47,6 +50,11 @@ def _sheets(study: list[Results], pairs: list[Pair]) -> dict[str, pd.DataFrame]:
         t("sheet.overview"): pd.DataFrame(map(_overview, study)),
         t("sheet.audits"): pd.DataFrame(audits),
     }
+    poolings = list(filter(None, map(pooling_of, study)))
+    if poolings:
+        sheets[t("sheet.droughts")] = pd.concat(map(_droughts, poolings))
+        sheets[t("sheet.by_drought")] = pd.concat(map(_shares_by_drought, poolings))
+        sheets[t("sheet.rivers")] = pd.concat(map(_rivers_by_drought, poolings))
     if pairs:
         sheets[t("sheet.comparisons")] = pd.concat(map(_changes, pairs))
     # The number keeps apart names that Excel's limit would make alike.
@@ -79,6 +87,38 @@ def _audit(results: Results, method: str) -> dict[str, object]:
         "column.cpu_s": summary.cpu_seconds,
         "column.worst_coalition": results.describe(summary.worst_coalition),
     }
+
+
+def _droughts(pooling: Pooling) -> pd.DataFrame:
+    table = droughts.overview(pooling)
+    table["column.end"] = pooling.droughts["end"]  # the page adds to it the next column's word
+    table.insert(3, "column.cut_short", pooling.droughts["cut_short"].map(yes_or_no))
+    table.insert(0, "column.instance", pooling.results.name)
+    return table
+
+
+def _shares_by_drought(pooling: Pooling) -> pd.DataFrame:
+    """Return a row for each player, with its share of the total as each drought would set it."""
+    results = pooling.results
+    players = {
+        "column.instance": results.name,
+        "column.id": results.players["id"],
+        "column.player": results.players["name"],
+    }
+    shares_mw = pooling.shares_mw.rename(columns=lambda n: t("column.in_drought_mw", number=n))
+    return pd.DataFrame(players).join(shares_mw)
+
+
+def _rivers_by_drought(pooling: Pooling) -> pd.DataFrame:
+    """Return a row for each river in each drought, with its natural energy."""
+    columns = {
+        "column.natural": pooling.natural_mw.stack(),
+        "column.usual": pooling.usual_mw.stack(),
+        "column.share_of_usual": pooling.share_of_usual.stack(),
+    }
+    table = pd.DataFrame(columns).reset_index(names=["column.river", "column.drought"])
+    table.insert(0, "column.instance", pooling.results.name)
+    return table
 
 
 def _changes(pair: Pair) -> pd.DataFrame:

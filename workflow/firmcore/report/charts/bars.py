@@ -1,7 +1,6 @@
 """Bar charts of who gets what. A large system is drawn by its groups and its largest changes."""
 
 import textwrap
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,6 @@ _STEPS = [1, 2, 3, 4, 5]  # between ticks
 _TITLE_LETTERS = 70  # that fit across the page
 _GREY = "#b0b0b0"
 _TITLES = {"player": "figure.by_player", "river": "figure.by_river", "owner": "figure.by_owner"}
-_NOTES = {"river": "figure.river_note", "owner": "figure.owner_note"}
 
 
 def allocation(results: Results, method: str | None) -> Figure:
@@ -37,7 +35,12 @@ def allocation(results: Results, method: str | None) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(6 // len(parts)))
         axes.set(xlabel=t("figure.firm_energy"), title=t(_TITLES[kind]))
     legend(drawing)
-    return finished(drawing, t("figure.allocation", name=results.name), *_notes(parts))
+    return finished(
+        drawing,
+        t("figure.allocation", name=results.name),
+        *(results.rivers.notes if "river" in parts else []),
+        t("figure.owner_note") if "owner" in parts else None,
+    )
 
 
 def _draw_side_by_side(axes: Axes, table: pd.DataFrame) -> None:
@@ -58,7 +61,7 @@ def group_changes(change_mw: pd.Series, groups: dict[str, pd.Series], caption: s
         _draw_gains_and_losses(axes, part.iloc[:, 0], t(_TITLES[kind]))
         name_rows(axes, part.index)
     drawing.supxlabel(t("figure.change"), fontsize="medium")
-    return finished(drawing, caption, *_notes(parts))
+    return finished(drawing, caption)
 
 
 def largest_changes(change_mw: pd.DataFrame, caption: str) -> Figure:
@@ -119,8 +122,3 @@ def _summed(table: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
     rest = sums.iloc[_MOST_GROUPS:]
     rest_as_a_row = rest.sum().to_frame(t("figure.rest", count=len(rest))).T
     return pd.concat([sums.iloc[:_MOST_GROUPS], rest_as_a_row])
-
-
-def _notes(kinds: Iterable[str]) -> list[str]:
-    """Return the sentences on where these kinds of group come from."""
-    return [t(_NOTES[kind]) for kind in kinds if kind in _NOTES]

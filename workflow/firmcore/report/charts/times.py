@@ -1,47 +1,81 @@
 """Charts of how long the methods took."""
 
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from firmcore.report.blocks import Figure
 from firmcore.report.drawing import MARKERS, PALETTE, finished, legend, panels
 from firmcore.report.language import t
 
-_SHORT_MONTHS = 24
 # A logarithmic axis has no zero, so smaller values are drawn at these.
 _LEAST_S = 1e-3
 _LEAST_MW = 1e-4
 _MARKERS_A_LINE = 12
+_LABEL_HEIGHT = 0.08  # of the panel
 
 
-def time_against_size(times: pd.DataFrame) -> Figure:
-    """`times` has a row for each instance and `series`. Those that find δ are drawn in colour."""
-    windows = times.groupby(times["months"] > _SHORT_MONTHS)
-    series = times.drop_duplicates("series").set_index("series")["coloured"]
-    styles: dict[str, dict[str, Any]] = {}
-    for name, colour, marker in zip(series.index[series], cycle(PALETTE), cycle(MARKERS)):
-        styles[name] = {"color": colour, "marker": marker, "lw": 1.5, "ms": 5.5, "zorder": 3}
-    for name, marker in zip(series.index[~series], cycle(MARKERS)):
-        styles[name] = {"color": "#8a929b", "marker": marker, "lw": 0.6, "ms": 4, "ls": ":"}
-    drawing, grid = panels(1, len(windows), 3.0 + 0.2 * (len(series) // 4), shared=True)
-    for axes, (_, part) in zip(grid, windows, strict=True):
-        # A line joins only instances that differ in their number of plants alone.
-        for (name, _, _), line in part.groupby(["series", "months", "grouped"], sort=False):
-            own = line.sort_values("players")
-            axes.plot(own["players"], own["cpu_s"].clip(1e-3), label=name, **styles[name])
-            hollow: dict[str, Any] = styles[name] | {"mfc": "white", "ls": "", "zorder": 4}
-            if len(unproved := own[~own["proved"]]):
-                axes.plot(unproved["players"], unproved["cpu_s"].clip(1e-3), **hollow)
-        lengths = [str(months) for months in sorted(part["months"].unique())]
-        axes.set(yscale="log", xlabel=t("column.players"), title=t("figure.months", months=lengths))
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))
-    grid[0].set_ylabel(t("column.cpu_s"))
-    legend(drawing, order=list(styles))
-    return finished(drawing, t("figure.times"), "" if times["proved"].all() else t("figure.hollow"))
+class _End(NamedTuple):
+    """The last point of a line."""
+
+    cpu_s: float
+    players: int
+    label: str
+    colour: str
+
+
+def time_against_size(lines: dict[str, pd.DataFrame], months: int) -> Figure:
+    """Return the chart of CPU time against size, with each line's label at its end.
+
+    A line has a row for each instance, with its `players`, its `cpu_s` and whether it was `proved`.
+    """
+    drawing, (axes,) = panels(1, 1, 2.6)
+    ends = []
+    for (label, line), colour, marker in zip(lines.items(), PALETTE, MARKERS, strict=False):
+        points = line.assign(cpu_s=line["cpu_s"].clip(_LEAST_S)).sort_values("players")
+        style: dict[str, Any] = {"color": colour, "marker": marker, "ms": 5.5}
+        axes.plot("players", "cpu_s", data=points, **style)
+        axes.plot("players", "cpu_s", data=points[~points["proved"]], mfc="white", ls="", **style)
+        ends.append(_End(points["cpu_s"].iloc[-1], points["players"].iloc[-1], label, colour))
+    axes.set(yscale="log", xlabel=t("column.players"), ylabel=t("column.cpu_s"))
+    axes.set_xlim(0, 1.25 * max(end.players for end in ends))  # with room for the labels
+    axes.margins(y=0.08)
+    axes.set_ylim(_whole_decades(axes.get_ylim()))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))
+    _label_ends(axes, ends)
+    all_proved = all(line["proved"].all() for line in lines.values())
+    hollow = None if all_proved else t("figure.hollow")
+    return finished(drawing, t("figure.times", months=months), hollow)
+
+
+def _whole_decades(limits: tuple[float, float]) -> tuple[float, float]:
+    """Return a logarithmic axis's limits, widened so that at least two ticks have numbers."""
+    low, high = np.log10(limits)
+    return 10 ** np.floor(low), 10 ** np.ceil(high)
+
+
+def _label_ends(axes: Axes, ends: list[_End]) -> None:
+    """Write each label beside its line's end, raised where it would cover a lower one."""
+    bottom_s, top_s = axes.get_ylim()
+    least_ratio = (top_s / bottom_s) ** _LABEL_HEIGHT
+    free_from_s: dict[int, float] = {}  # by the number of players
+    for end in sorted(ends):
+        at_s = max(end.cpu_s, free_from_s.get(end.players, 0))
+        free_from_s[end.players] = at_s * least_ratio
+        axes.annotate(
+            end.label,
+            (end.players, at_s),
+            xytext=(7, 0),
+            textcoords="offset points",
+            va="center",
+            color=end.colour,
+            weight="bold",
+            annotation_clip=False,
+        )
 
 
 def convergence(name: str, rounds: dict[str, pd.DataFrame]) -> Figure:
@@ -57,8 +91,7 @@ def convergence(name: str, rounds: dict[str, pd.DataFrame]) -> Figure:
         narrowing.plot(np.maximum(table[clock], _LEAST_S), width_mw, label=label, **style)
         each_round.plot(table["round"], np.diff(table[clock], prepend=0), **style)
     narrowing.set(xscale="log", yscale="log", xlabel=clock_title, ylabel=t("figure.width"))
-    left, right = np.log10(narrowing.get_xlim())
-    narrowing.set_xlim(10 ** np.floor(left), 10 ** np.ceil(right))  # so that two ticks have numbers
+    narrowing.set_xlim(_whole_decades(narrowing.get_xlim()))
     each_round.set(xlabel=t("figure.round"), ylabel=clock_title, ylim=(0, None))
     each_round.xaxis.set_major_locator(MaxNLocator(integer=True))
     legend(drawing, 3)

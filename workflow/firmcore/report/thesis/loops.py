@@ -61,7 +61,7 @@ def times(matches: list[Match]) -> Table:
                     "column.thesis_s": variant.theirs["seconds"],
                 }
                 rows.append(row)
-    return Table.of("thesis-times", t("table.thesis_times"), rows)
+    return Table.of("thesis-times", t("table.thesis_times"), rows, folded=True)
 
 
 def _variants(match: Match) -> list[_Variant]:

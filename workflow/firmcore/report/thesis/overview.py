@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from firmcore.report.blocks import Block, Bullets, Fold, Heading, Note, Paragraph, Table, percents
+from firmcore.report.blocks import Block, Bullets, Fold, Note, Paragraph, Table, percents
 from firmcore.report.language import entries, exactly, t
 from firmcore.report.results import delta_text
 from firmcore.report.thesis import examples, loops, losses
@@ -55,11 +55,11 @@ def section(matches: list[Match]) -> list[Block]:
         ]
     return [
         Paragraph(t("thesis.about")),
-        Bullets(reasons),
         _values(matches),
-        *_about_loops(matches),
+        Fold(t("thesis.reasons"), [Bullets(reasons)]),
+        _about_loops(matches),
         loops.times(matches),
-        *_about_losses(matches),
+        _about_losses(matches),
         Fold(t("thesis.more"), [*small_tables, examples.sample_sizes()]),
     ]
 
@@ -87,23 +87,20 @@ def _value_row(match: Match) -> dict[str, object]:
     }
 
 
-def _about_loops(matches: list[Match]) -> list[Block]:
+def _about_loops(matches: list[Match]) -> Fold | None:
     table = loops.row_counts(matches)
     if not table:
-        return []
+        return None
     solves = [solve for match in matches for solve in match.results.solves]
     has_central = any(solve.summary.tie_break == "central" for solve in solves)
     their_mgrr = next((match.case["mgrr"] for match in matches if "mgrr" in match.case), None)
-    return [
-        Heading(t("thesis.rows")),
-        Paragraph(t("thesis.counts"), t("thesis.central") if has_central else None),
-        table,
-        Note(t("thesis.counting"), t("thesis.mgrr", **their_mgrr) if their_mgrr else None),
-    ]
+    why = Paragraph(t("thesis.counts"), t("thesis.central") if has_central else None)
+    note = Note(t("thesis.counting"), t("thesis.mgrr", **their_mgrr) if their_mgrr else None)
+    return Fold(t("thesis.rows"), [why, table, note])
 
 
-def _about_losses(matches: list[Match]) -> list[Block]:
+def _about_losses(matches: list[Match]) -> Fold | None:
     table = losses.table(matches)
     if not table:
-        return []
-    return [Heading(t("thesis.losses")), Paragraph(t("thesis.draws")), table]
+        return None
+    return Fold(t("thesis.losses"), [Paragraph(t("thesis.draws")), table])
