@@ -23,7 +23,7 @@ class Drought:
     first: int  # the index of its first month in the window
     last: int  # and of its last
     # That of the stretch in which it was found. The drought on its own sustains the same, unless
-    # a reservoir that matters to it could not stay full until its first month. Then it is more.
+    # minimum turbining kept a reservoir from staying full until its first month. Then it is more.
     firm_energy_mw: float
     cut_short: bool  # it ends with the window, and so may have gone on
 

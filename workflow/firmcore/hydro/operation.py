@@ -1,14 +1,17 @@
 """A schedule as tables: the whole system's, and each plant's alone and together."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from firmcore.arrays import Floats
+from firmcore.arrays import Floats, Indices
 from firmcore.hydro.critical import critical_generation_mw, priced_months  # noqa: F401
 from firmcore.hydro.feasibility import alone, check_limits, no_operation  # noqa: F401
 from firmcore.hydro.prices import critical_period
 from firmcore.hydro.schedule import Schedule, schedule
 from firmcore.hydro.system import HydroSystem
+from firmcore.runtime import parallel
 from firmcore.units import HM3_PER_M3S_MONTH
 
 
@@ -29,17 +32,24 @@ def plant_table(system: HydroSystem, together: Schedule, players: str | None) ->
     """Return each plant by month, with its player alone and in the grand coalition: Table 5.5."""
     turbined_m3s = np.empty_like(together.turbined_m3s)
     storage = np.empty_like(together.storage)
-    for rows in system.plants.groupby(players or "id").indices.values():
-        river = alone(system, rows)
-        own = river.plants["id"].isin(system.plants["id"].iloc[rows]).to_numpy()
-        operation = schedule(river)
-        turbined_m3s[rows] = operation.turbined_m3s[own]
-        storage[rows] = operation.storage[own]
+    groups = list(system.plants.groupby(players or "id").indices.values())
+    solved = parallel.each(lambda rows: _schedule_alone(system, rows), groups)
+    for rows, own in zip(groups, solved, strict=True):
+        turbined_m3s[rows] = own.turbined_m3s
+        storage[rows] = own.storage
     table = system.plants[["id", "name"]].merge(pd.DataFrame({"month": system.months}), how="cross")
     return table.assign(
         **_columns(system, "alone", turbined_m3s, storage),
         **_columns(system, "together", together.turbined_m3s, together.storage),
     )
+
+
+def _schedule_alone(system: HydroSystem, rows: Indices) -> Schedule:
+    """Return the schedule of these plants on their own, with a row for each of them."""
+    river = alone(system, rows)
+    own = river.plants["id"].isin(system.plants["id"].iloc[rows]).to_numpy()
+    found = schedule(river)
+    return replace(found, turbined_m3s=found.turbined_m3s[own], storage=found.storage[own])
 
 
 def _columns(

@@ -36,6 +36,15 @@ class Optima:
         firm_mw = np.array([self.firm_energy_mw * _HELD_SHARE])
         self.lp.set_bounds(self._firm_column, firm_mw, firm_mw)
 
+    def hold_ends(self, start: Floats, end: Floats) -> None:
+        """Start from this storage by plant, and end with at least that, within the held bounds."""
+        plants = list(self.storage_columns)
+        columns = np.array(list(self.storage_columns.values()))
+        self.lp.set_bounds(columns[:, 0], start[plants], start[plants])
+        upper = self.lp.upper[columns[:, -1]]
+        lower = np.clip(end[plants], self.lp.lower[columns[:, -1]], upper)
+        self.lp.set_bounds(columns[:, -1], lower, upper)
+
     def minimise(self, columns: Indices, costs: Floats) -> float:
         """Solve for these costs in place of all others, and return the least total."""
         costly = np.flatnonzero(self.lp.cost)

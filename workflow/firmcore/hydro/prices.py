@@ -8,8 +8,10 @@ import scipy  # its parts load when first used
 
 from firmcore.arrays import Floats
 from firmcore.errors import SolverError
+from firmcore.hydro.long_window import limiting_months, relaxed
 from firmcore.hydro.optima import Optima
 from firmcore.hydro.system import HydroSystem
+from firmcore.hydro.valuation import grand_optimum, is_long
 from firmcore.tolerances import INTERIOR_GAP_OFFSET_MW, PRICED_MONTH
 
 _LEAST_PROGRESS = 1e-13  # in the squared norm of λ; less is rounding
@@ -28,9 +30,19 @@ def critical_period(prices: Floats) -> tuple[int, int]:
 
 
 def evenest_prices(system: HydroSystem) -> Floats:
-    """Return the grand coalition's optimal λ of least norm, which is unique.
+    """Return the grand coalition's optimal λ of least norm, which is unique."""
+    if not is_long(system):
+        return _evenest_by_wolfe(system)
+    first, last = limiting_months(system, grand_optimum(system).storage)
+    prices = np.zeros(system.horizon)
+    prices[first : last + 1] = _evenest_by_wolfe(relaxed(system, first, last))
+    return prices
 
-    This is Wolfe's method. It takes the mixture of some optimal λ that is nearest to zero, and
+
+def _evenest_by_wolfe(system: HydroSystem) -> Floats:
+    """Return the evenest prices, from an LP of all the system's months.
+
+    Wolfe's method takes the mixture of some optimal λ that is nearest to zero, and
     adds the optimal λ that lies furthest beyond it towards zero, until there is none.
     """
     optima = Optima(system)

@@ -9,7 +9,7 @@ from firmcore.hydro.models.interior import estimates
 from firmcore.hydro.optima import Optima
 from firmcore.hydro.prices import critical_period
 from firmcore.hydro.system import HydroSystem
-from firmcore.hydro.valuation import proved_estimate, uses_interior_points
+from firmcore.hydro.valuation import grand_optimum, uses_interior_points
 
 _SUSTAINED_SHARE = 1 - 1e-11  # of the firm energy: a schedule may miss it by τ/100
 _NO_SPARE_MW = 1e-30  # avoids 0/0 in a month in which no plant can turbine more than its least
@@ -49,13 +49,11 @@ def _by_highs(system: HydroSystem) -> Schedule:
 
 
 def _by_interior_points(system: HydroSystem) -> Schedule | None:
-    """Solve once for the firm energy, and again with a reward for storage. None if either fails."""
+    """Solve once for the firm energy, and again with a reward for storage. None if that fails."""
     everyone = np.ones(system.size, dtype=bool)
-    proved = proved_estimate(system, everyone)
-    if proved is None:
-        return None
-    firm_mw = proved.estimate.firm_mw
-    prices = proved.duals.energy
+    optimum = grand_optimum(system)
+    firm_mw = optimum.value_mw
+    prices = optimum.duals.energy
     for reward in _storage_rewards(system, prices):
         for estimate in estimates(system, everyone, reward):
             if estimate.firm_mw >= firm_mw * _SUSTAINED_SHARE:

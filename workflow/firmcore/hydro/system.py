@@ -52,7 +52,7 @@ class HydroSystem:
     @cached_property
     def months(self) -> list[str]:
         """Each month as YYYY-MM."""
-        return [str(month) for month in self.inflows.index]
+        return self.inflows.index.astype(str).tolist()
 
     @cached_property
     def productivity(self) -> Floats:
@@ -97,8 +97,9 @@ class HydroSystem:
         flow = self.inflows[list(self.plants["station"])].to_numpy(float).T
         if self.losses is None:
             return flow
+        losses = self.losses.loc[self.plants["id"]].to_numpy(float)
         calendar = [int(month[-2:]) for month in self.months]
-        return np.asarray(flow - self.losses.loc[self.plants["id"], calendar].to_numpy(float))
+        return np.asarray(flow - losses.take(self.losses.columns.get_indexer(calendar), axis=1))
 
     @cached_property
     def net_flow_m3s(self) -> Floats:

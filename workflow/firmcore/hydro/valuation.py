@@ -1,31 +1,39 @@
 """The firm energy of any set of plants, with the prices that prove it.
 
-See "A coalition's value" in docs/mathematics.md.
+See "A coalition's value" and "Long windows" in docs/mathematics.md.
 """
 
-from functools import cached_property
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from firmcore.arrays import Floats, Mask
+from firmcore.hydro.feasibility import no_operation
+from firmcore.hydro.long_window import estimate_by_stretches
 from firmcore.hydro.models.cumulative import Estimate
 from firmcore.hydro.models.duals import Duals
-from firmcore.hydro.models.interior import estimates
-from firmcore.hydro.models.printed import firm_energy_problem
+from firmcore.hydro.models.interior import estimates, is_optimal
+from firmcore.hydro.simplex import Simplex
 from firmcore.hydro.system import HydroSystem
-from firmcore.solver import LinearProgram
-from firmcore.tolerances import INTERIOR_GAP, INTERIOR_GAP_OFFSET_MW
 
-_MAX_SIMPLEX_PLANT_MONTHS: float = 2_000  # above this, interior points beat a warm simplex
-_MAX_COLD_SIMPLEX_ROWS = 20_000  # above this, HiGHS's own interior points beat a cold simplex
-# Presolve beats the last basis once more than 10 plants change, and more than one in 5.
-_FAR_PLANTS, _FAR_ONE_IN = 10, 5
-_RIPPLE = 1e-6  # of the largest price: interior points leave differences up to this size
+# Above this, interior points beat a warm simplex. Infinity leaves every value to HiGHS.
+_MAX_SIMPLEX_PLANT_MONTHS: float = 2_000
+_MAX_SHORT_MONTHS = 180  # in a window up to this long, a drought and its margins are most of it
+_FEW_RESERVOIRS = 15  # with no more, one LP over a long window is as quick as its stretches
+
+
+class Optimum(NamedTuple):
+    """A set of plants' value, an operation that attains it, and prices that show none does more."""
+
+    value_mw: float
+    storage: Floats  # m³/s-months above the minimum: plants by months' ends; zero for non-members
+    duals: Duals
 
 
 class Valuation:
-    """Values sets of a system's plants, by whichever method is quicker for its size.
+    """Values sets of a system's plants, by whichever method is quickest for its size.
 
     With `prices`, a set is worth its generation at those monthly prices, not its firm energy.
     """
@@ -36,24 +44,38 @@ class Valuation:
         self.uses_interior_points = prices is None and uses_interior_points(system)
 
     @cached_property
-    def simplex(self) -> "Simplex":
+    def simplex(self) -> Simplex:
         """The model in HiGHS, which is built only if it is needed."""
         return Simplex(self.system, self._prices)
 
     def solve(self, member: Mask) -> tuple[float, Duals | None]:
         """Return a set's value in MW and its prices, or -inf and None if it cannot operate."""
         if self.uses_interior_points:
-            proved = proved_estimate(self.system, member)
-            if proved is not None:
-                return proved.estimate.firm_mw, proved.duals
-            self.reset()  # so that this value, too, depends on no solve before it
+            optimum = self._large_optimum(member)
+            return (optimum.value_mw, optimum.duals) if optimum else (-np.inf, None)
         value_mw = self.simplex.firm_energy_mw(member)
-        if value_mw == -np.inf:
-            return value_mw, None
-        return value_mw, self.simplex.duals()
+        return value_mw, (self.simplex.duals() if value_mw > -np.inf else None)
+
+    def optimum(self, member: Mask) -> Optimum | None:
+        """Return what `solve` does and an operation too, or None if the set cannot operate."""
+        if self.uses_interior_points:
+            return self._large_optimum(member)
+        return _simplex_optimum(self.simplex, member)
+
+    def _large_optimum(self, member: Mask) -> Optimum | None:
+        """Return a set's optimum in a large system. It depends on no solve before it."""
+        if is_long(self.system) and member.all():
+            return _long_grand_optimum(self.system)
+        if is_long(self.system) and member.any():
+            return _on_own_rivers(self.system, member)
+        optimum = _interior_optimum(self.system, member)
+        if optimum is not None:
+            return optimum
+        self.reset()
+        return _simplex_optimum(self.simplex, member)
 
     def reset(self) -> None:
-        """Forget all earlier solves, so that what follows is reproducible."""
+        """Forget the simplex method's earlier solves, so that what follows is reproducible."""
         if "simplex" in vars(self):
             self.simplex.reset()
 
@@ -63,92 +85,80 @@ def uses_interior_points(system: HydroSystem) -> bool:
     return system.size * system.horizon > _MAX_SIMPLEX_PLANT_MONTHS
 
 
-class Proved(NamedTuple):
-    """An operation that is proved optimal, and its prices without their ripple."""
-
-    estimate: Estimate
-    duals: Duals
-
-
-def proved_estimate(system: HydroSystem, member: Mask) -> Proved | None:
-    """Return the first estimate by interior points that meets its own dual bound, if any does."""
-    for estimate in estimates(system, member):
-        bound_mw = Duals(system, estimate.energy, estimate.water).worth_mw(member)
-        allowed_mw = INTERIOR_GAP * (estimate.firm_mw + INTERIOR_GAP_OFFSET_MW)
-        if bound_mw - estimate.firm_mw <= allowed_mw:
-            return Proved(estimate, _without_ripple(system, estimate))
-    return None
+def grand_optimum(system: HydroSystem) -> Optimum:
+    """Return the optimum of all plants. Raises an error that says why, if they cannot operate."""
+    optimum = Valuation(system).optimum(np.ones(system.size, dtype=bool))
+    if optimum is None:
+        raise no_operation(system)
+    return optimum
 
 
-def _without_ripple(system: HydroSystem, estimate: Estimate) -> Duals:
-    """Return an estimate's prices as step functions, from which the search reads its blocks."""
-    energy = _as_steps(estimate.energy[None], estimate.energy.max())[0]
-    water = _as_steps(estimate.water, system.productivity.max() * energy.max())
-    return Duals(system, energy / energy.sum(), water / energy.sum())
+def is_long(system: HydroSystem) -> bool:
+    """Return whether the system is large, and has so many months that few of them matter."""
+    return uses_interior_points(system) and system.horizon > _MAX_SHORT_MONTHS
 
 
-def _as_steps(prices: Floats, largest: float) -> Floats:
-    """Return the rows with each run of nearly equal prices at its mean, or at zero if near it."""
-    ripple = _RIPPLE * largest
-    starts_run = np.abs(np.diff(prices, axis=1, prepend=np.inf)).ravel() > ripple
-    run = np.cumsum(starts_run) - 1
-    means = np.bincount(run, prices.ravel()) / np.bincount(run)
-    return np.where(means > ripple, means, 0)[run].reshape(prices.shape)
+@lru_cache(maxsize=8)  # a game, its prices, its schedule and its droughts all start from it
+def _long_grand_optimum(system: HydroSystem) -> Optimum | None:
+    """Return the optimum of all plants over a long window, or None if they cannot operate."""
+    return _fresh_optimum(system, np.ones(system.size, dtype=bool))
 
 
-class Simplex:
-    """The printed model in HiGHS. A set of plants changes only bounds, so the basis is reused."""
+def _on_own_rivers(system: HydroSystem, member: Mask) -> Optimum | None:
+    """Return a set's optimum, solved without the plants that none of its water reaches."""
+    rows = np.flatnonzero(system.receives[:, member].any(axis=1))
+    optimum = _fresh_optimum(system.only(rows), member[rows])
+    if optimum is None:
+        return None
+    storage = np.zeros((system.size, system.horizon))
+    storage[rows] = optimum.storage
+    water = np.zeros((system.size, system.horizon))
+    water[rows] = optimum.duals.water
+    return Optimum(optimum.value_mw, storage, Duals(system, optimum.duals.energy, water))
 
-    def __init__(self, system: HydroSystem, prices: Floats | None = None) -> None:
-        self.system = system
-        self._prices = prices
-        problem, operation = firm_energy_problem(system, prices=prices)
-        lp = LinearProgram(problem, simplex_rows=_MAX_COLD_SIMPLEX_ROWS)
-        self._lp = lp
-        self._balance_rows = np.array([lp.rows(rows) for rows in operation.balance])
-        self._demand_rows = lp.rows(operation.demand)
-        # The columns whose bounds scale with a plant's membership, and that plant for each.
-        owned = [*enumerate(operation.turbined), *operation.storage.items()]
-        self._columns = np.concatenate([lp.columns(series) for _, series in owned])
-        self._plant = np.concatenate([np.full(len(series), plant) for plant, series in owned])
-        self._lower = lp.lower[self._columns]
-        self._upper = lp.upper[self._columns]
-        self._member: Floats = np.ones(system.size)
 
-    def firm_energy_mw(self, plants: Mask | Floats) -> float:
-        """Solve for these plants and return their value, or -inf if they cannot meet their limits.
+def _fresh_optimum(system: HydroSystem, member: Mask) -> Optimum | None:
+    """Return a set's optimum by the quickest way that proves one. HiGHS is the last resort."""
+    if is_long(system) and member[system.reservoirs].sum() > _FEW_RESERVOIRS:
+        estimate = estimate_by_stretches(system, member)
+        proved = _first_proved(system, member, [estimate] if estimate else [])
+        if proved is not None:
+            return _as_optimum(*proved)
+    return _interior_optimum(system, member) or _simplex_optimum(Simplex(system), member)
 
-        A fraction scales a plant's turbines and storage.
-        """
-        member = plants.astype(float)
-        distance = np.abs(member - self._member).sum()
-        if distance > max(_FAR_PLANTS, self.system.size / _FAR_ONE_IN):
-            self._lp.forget()
-        changed = (member != self._member)[self._plant]
-        scale = member[self._plant[changed]]
-        self._lp.set_bounds(
-            self._columns[changed], self._lower[changed] * scale, self._upper[changed] * scale
-        )
-        self._member = member
-        if not self._lp.solve():
-            return -np.inf
-        return 0.0 - self._lp.objective  # a plain minus would turn 0.0 into -0.0
 
-    def duals(self) -> Duals:
-        """Return the prices of the set that was solved last.
+def _interior_optimum(system: HydroSystem, member: Mask) -> Optimum | None:
+    proved = proved_estimate(system, member)
+    return _as_optimum(*proved) if proved else None
 
-        A printed balance prices water for the plant and all below it. The plant's own μ is what
-        the water loses in price by passing it.
-        """
-        downstream = self.system.downstream
-        prices = -self._lp.duals
-        energy = np.maximum(prices[self._demand_rows], 0) if self._prices is None else self._prices
-        here = prices[self._balance_rows]
-        below = np.where(downstream[:, None] >= 0, here[downstream], 0)
-        return Duals(self.system, energy / energy.sum(), np.maximum(here - below, 0))
 
-    def reset(self) -> None:
-        """Return to the grand coalition, with no basis."""
-        self._lp.set_bounds(self._columns, self._lower, self._upper)
-        self._member = np.ones(self.system.size)
-        self._lp.reset()
+def proved_estimate(system: HydroSystem, member: Mask) -> tuple[Estimate, Duals] | None:
+    """Return an operation by interior points, and prices that prove it optimal, if they can."""
+    return _first_proved(system, member, estimates(system, member))
+
+
+def _first_proved(
+    system: HydroSystem, member: Mask, candidates: Iterable[Estimate]
+) -> tuple[Estimate, Duals] | None:
+    """Return the first estimate that meets its own dual bound, with its prices as steps."""
+    estimate = None
+    for estimate in candidates:
+        duals = Duals(system, estimate.energy, estimate.water)
+        if is_optimal(estimate.firm_mw, duals.worth_mw(member)):
+            return estimate, duals.without_ripple()
+    if estimate is None:
+        return None
+    # Over many months, the ripple in a large reservoir's prices can be all that keeps them apart.
+    duals = duals.without_ripple()
+    return (estimate, duals) if is_optimal(estimate.firm_mw, duals.worth_mw(member)) else None
+
+
+def _as_optimum(estimate: Estimate, duals: Duals) -> Optimum:
+    return Optimum(estimate.firm_mw, estimate.storage, duals)
+
+
+def _simplex_optimum(simplex: Simplex, member: Mask) -> Optimum | None:
+    value_mw = simplex.firm_energy_mw(member)
+    if value_mw == -np.inf:
+        return None
+    return Optimum(value_mw, simplex.storage(), simplex.duals())

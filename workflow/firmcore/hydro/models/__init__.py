@@ -23,9 +23,9 @@ turbining does. Searching for `min_turbine_m3s` finds a worked example of every 
 2. `HydroSystem`. Give it an array, and add that to `fingerprint`, or stored values will be reused.
 3. The tests. Add it to tests/oracle.py and to the systems of tests/hydro/test_forms.py, which
    fails until every array is drawn, and then until the forms agree.
-4. `printed`: a function that adds its rows. `Simplex`, in hydro/valuation.py, changes coalition by
+4. `printed`: a function that adds its rows. `Simplex`, in hydro/simplex.py, changes coalition by
    scaling the bounds of u and v, so it must also scale any other limit that depends on y.
-5. `cumulative`: a limit or a kind of row, and its test in `estimate`, which is what proves an
+5. `cumulative`: a limit or a kind of row, and its test in `sustained_mw`, which is what proves an
    operation feasible. A new kind of row also enters the elimination in `newton`.
 6. `duals`: its price's term, which `Simplex.duals` and `estimate` must supply. Without it the
    bounds stay true, but no longer meet the values.
@@ -33,6 +33,8 @@ turbining does. Searching for `min_turbine_m3s` finds a worked example of every 
    relaxations, so nothing false is proved, but the search may not close.
 8. hydro/feasibility.py, which names the limit that cannot be met, and idles the plants below a
    player; `priced_months` in hydro/critical.py, which assumes that a reservoir may keep its water;
-   and `_turbined_for` in hydro/schedule.py.
+   `_turbined_for` in hydro/schedule.py; and `limiting_months` in hydro/long_window.py, which must
+   see that the limit is slack. Until the rule of hydro/simulation.py keeps it, long windows are
+   solved whole, which is slow.
 9. docs/mathematics.md and docs/tables.md.
 """

@@ -63,8 +63,17 @@ class CumulativeModel:
     reach loses water, since the members could then leave it a negative flow.
     """
 
-    def __init__(self, system: HydroSystem, member: Mask, storage_reward: float = 0.0) -> None:
-        """`storage_reward` is the MW of firm energy that a MW-month in store is worth, monthly."""
+    def __init__(
+        self,
+        system: HydroSystem,
+        member: Mask,
+        storage_reward: float = 0.0,
+        start: Floats | None = None,
+    ) -> None:
+        """`storage_reward` is the MW of firm energy that a MW-month in store is worth, monthly.
+
+        `start` is the storage of the members' reservoirs, in place of the system's initial one.
+        """
         self.system = system
         self.reservoirs = np.flatnonzero(system.useful_storage * member)
         passes = system.receives[:, self.reservoirs]
@@ -96,7 +105,10 @@ class CumulativeModel:
         self.typical_m3s = self.inflow_m3s.mean(axis=0) + self.most_m3s
         self.typical_mw = 1 + float(np.mean(system.productivity @ run_of_river_m3s)) / 2
         # The initial storage counts as inflow of the first month, so v starts from zero.
-        self.inflow_m3s[0] += self.passes @ self.most_stored * system.initial_storage
+        if start is None:
+            self.inflow_m3s[0] += self.passes @ self.most_stored * system.initial_storage
+        else:
+            self.inflow_m3s[0] += self.passes @ start
 
         limits = Rows(
             water=self.inflow_m3s,
@@ -134,19 +146,25 @@ class CumulativeModel:
         """Return Σ Δv: the m³/s that go into store at or above each plant, in each month."""
         return rise(storage) @ self.passes.T
 
-    def estimate(self, storage: Floats, row_prices: Floats) -> Estimate | None:
+    def sustained_mw(self, storage: Floats) -> float | None:
         """Return what this storage sustains, or None if it leaves a plant below its least flow.
 
         The firm energy is worked out from the data, so it holds however the storage was found.
         """
-        system = self.system
         storage = np.clip(storage, self.least_stored, self.most_stored)
         flow_m3s = self.inflow_m3s - self.held_above(storage)
         if (flow_m3s < self.least_m3s - FEASIBLE_FLOW_M3S).any() or not self._unregulated_can_run:
             return None
         regulated_mw = np.minimum(flow_m3s, self.most_m3s) @ self.productivity
-        firm_mw = float((self.unregulated_mw + regulated_mw).min())
+        return float((self.unregulated_mw + regulated_mw).min())
 
+    def estimate(self, storage: Floats, row_prices: Floats) -> Estimate | None:
+        """Return this storage and these prices in the system's terms, or None if it cannot run."""
+        system = self.system
+        storage = np.clip(storage, self.least_stored, self.most_stored)
+        firm_mw = self.sustained_mw(storage)
+        if firm_mw is None:
+            return None
         all_storage = np.zeros((system.size, system.horizon))
         all_storage[self.reservoirs] = storage.T
 

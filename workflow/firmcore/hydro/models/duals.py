@@ -20,6 +20,7 @@ from firmcore.hydro.system import HydroSystem
 
 _CHUNK = 100_000  # numbers in one block of a bound's matrix product; more would leave the cache
 _PRICE_CHANGE = 1e-14  # MW per m³/s; a smaller change between two months is rounding
+_RIPPLE = 1e-6  # of the largest price: interior points leave differences up to this size
 
 
 class _BoundTerms(NamedTuple):
@@ -102,6 +103,12 @@ class Duals:
         outside = np.outer(self.system.productivity, self.energy)
         return replace(self, water=np.where(member[:, None], self.water, outside))
 
+    def without_ripple(self) -> "Duals":
+        """Return prices from interior points as step functions, as a vertex's are."""
+        energy = _as_steps(self.energy[None], self.energy.max())[0]
+        water = _as_steps(self.water, self.system.productivity.max() * energy.max())
+        return Duals(self.system, energy / energy.sum(), water / energy.sum())
+
     @cached_property
     def _bound_terms(self) -> _BoundTerms:
         system = self.system
@@ -128,3 +135,12 @@ class Duals:
         """Return Σ_t max(a[t]·gain, b[t]·gain) for each row: what a unit of storage can earn."""
         least, most = self.system.storage_limits
         return np.asarray(np.maximum(gain * least, gain * most).sum(axis=1))
+
+
+def _as_steps(prices: Floats, largest: float) -> Floats:
+    """Return the rows with each run of nearly equal prices at its mean, or at zero if near it."""
+    ripple = _RIPPLE * largest
+    starts_run = np.abs(np.diff(prices, axis=1, prepend=np.inf)).ravel() > ripple
+    run = np.cumsum(starts_run) - 1
+    means = np.bincount(run, prices.ravel()) / np.bincount(run)
+    return np.where(means > ripple, means, 0)[run].reshape(prices.shape)

@@ -21,6 +21,7 @@ from firmcore.hydro.models.cumulative import CumulativeModel, Estimate, Point, R
 from firmcore.hydro.models.newton import NewtonSystem
 from firmcore.hydro.system import HydroSystem
 from firmcore.runtime import clock, parallel
+from firmcore.tolerances import INTERIOR_GAP, INTERIOR_GAP_OFFSET_MW
 
 _MAX_STEPS = 60  # about twice what a national system needs
 _TO_BOUNDARY = 0.9995  # the part taken of the longest step that keeps slacks and prices positive
@@ -49,9 +50,18 @@ def estimates(system: HydroSystem, member: Mask, storage_reward: float = 0.0) ->
     `storage_reward` is as in `CumulativeModel`.
     """
     with parallel.one_blas_thread():
-        model = CumulativeModel(system, member, storage_reward)
-        found = _by_steps(model) if len(model.reservoirs) else [_by_driest_month(model)]
-        yield from (estimate for estimate in found if estimate is not None)
+        yield from estimates_of(CumulativeModel(system, member, storage_reward), _NEAR_GAP)
+
+
+def estimates_of(model: CumulativeModel, from_gap: float = np.inf) -> Iterator[Estimate]:
+    """Yield the estimate after each step that is feasible and has a relative gap below this."""
+    found = _by_steps(model, from_gap) if len(model.reservoirs) else [_by_driest_month(model)]
+    yield from (estimate for estimate in found if estimate is not None)
+
+
+def is_optimal(firm_mw: float, bound_mw: float) -> bool:
+    """Return whether an operation's firm energy meets an upper bound on that of all."""
+    return bound_mw - firm_mw <= INTERIOR_GAP * (firm_mw + INTERIOR_GAP_OFFSET_MW)
 
 
 def _by_driest_month(model: CumulativeModel) -> Estimate | None:
@@ -61,8 +71,8 @@ def _by_driest_month(model: CumulativeModel) -> Estimate | None:
     return model.estimate(model.least_stored, prices)
 
 
-def _by_steps(model: CumulativeModel) -> Iterator[Estimate | None]:
-    """Yield the estimate after each step that ends near the optimum."""
+def _by_steps(model: CumulativeModel, from_gap: float) -> Iterator[Estimate | None]:
+    """Yield the estimate after each step that ends with a relative gap below this."""
     newton = NewtonSystem(model)
     here = _start(model)
     for _ in range(_MAX_STEPS):
@@ -73,7 +83,7 @@ def _by_steps(model: CumulativeModel) -> Iterator[Estimate | None]:
         gap_mw = here.gap_mw
         if np.isnan(gap_mw) or gap_mw <= _LAST_GAP * model.typical_mw:
             return
-        if gap_mw < _NEAR_GAP * model.typical_mw:
+        if gap_mw < from_gap * model.typical_mw:
             yield model.estimate(here.point.storage, here.price)
 
 
