@@ -8,7 +8,7 @@ import pandas as pd
 from firmcore.api import load_game
 from firmcore.errors import InputError
 from firmcore.game.firm import FirmEnergyGame
-from firmcore.hydro.operation import check_limits
+from firmcore.hydro.feasibility import check_limits
 from firmcore.hydro.system import HydroSystem
 from oracle import Enumeration
 

@@ -10,7 +10,7 @@ from pytest import approx
 from firmcore.allocation.result import Allocation
 from firmcore.errors import InputError
 from firmcore.game.firm import FirmEnergyGame
-from firmcore.hydro.operation import check_limits
+from firmcore.hydro.feasibility import check_limits
 from firmcore.methods import METHODS
 from firmcore.methods.aumann_shapley import aumann_shapley
 from firmcore.methods.central import central

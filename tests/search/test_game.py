@@ -10,7 +10,9 @@ from firmcore.api import load_game
 from firmcore.errors import InputError
 from firmcore.game.coalitions import all_coalitions
 from firmcore.game.firm import FirmEnergyGame
-from firmcore.hydro.operation import check_limits, plant_table, schedule
+from firmcore.hydro.feasibility import check_limits
+from firmcore.hydro.operation import plant_table
+from firmcore.hydro.schedule import schedule
 from firmcore.search.oracles import named_oracle
 from firmcore.search.screen import Screen
 from firmcore.search.search import Search

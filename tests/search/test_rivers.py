@@ -17,8 +17,8 @@ from firmcore.hydro import valuation
 from firmcore.hydro.models.blocks import Blocks, blocks_for
 from firmcore.hydro.models.coarse import CoarseModel
 from firmcore.hydro.models.interior import estimates
-from firmcore.hydro.operation import schedule
 from firmcore.hydro.prices import evenest_prices
+from firmcore.hydro.schedule import schedule
 from firmcore.search.search import Search
 from firmcore.search.split import Split
 from firmcore.solver import LinearProgram

@@ -11,7 +11,7 @@ from pytest import approx
 from firmcore.errors import CheckError, SolverError
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.hydro.instance import build_instance, write_instance
-from firmcore.hydro.valuation import Simplex
+from firmcore.hydro.simplex import Simplex
 from firmcore.methods.exact import exact
 from firmcore.runtime import clock
 from firmcore.runtime.files import read_csv, write_csv

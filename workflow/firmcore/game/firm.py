@@ -14,9 +14,9 @@ from firmcore.game.anchors import Anchors
 from firmcore.game.base import Game
 from firmcore.game.coalitions import proper
 from firmcore.game.values import CoalitionValues
+from firmcore.hydro.feasibility import no_operation
 from firmcore.hydro.models import printed
 from firmcore.hydro.models.duals import Duals
-from firmcore.hydro.operation import no_operation
 from firmcore.hydro.system import HydroSystem
 from firmcore.hydro.valuation import Valuation
 from firmcore.runtime import clock

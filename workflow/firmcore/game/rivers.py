@@ -7,7 +7,7 @@ import numpy as np
 
 from firmcore.arrays import Floats, Indices
 from firmcore.game.firm import FirmEnergyGame
-from firmcore.hydro.operation import priced_months
+from firmcore.hydro.critical import priced_months
 
 
 def rivers_of(game: FirmEnergyGame) -> list[Indices]:

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from firmcore.arrays import Floats, Indices
-from firmcore.hydro.critical import critical_generation_mw, priced_months  # noqa: F401
-from firmcore.hydro.feasibility import alone, check_limits, no_operation  # noqa: F401
+from firmcore.hydro.feasibility import alone
 from firmcore.hydro.prices import critical_period
 from firmcore.hydro.schedule import Schedule, schedule
 from firmcore.hydro.system import HydroSystem

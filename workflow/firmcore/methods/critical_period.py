@@ -4,7 +4,8 @@ from firmcore.allocation.result import Allocation
 from firmcore.allocation.shares import in_proportion
 from firmcore.config.keys import Keys
 from firmcore.game.firm import FirmEnergyGame
-from firmcore.hydro.operation import critical_generation_mw, critical_period
+from firmcore.hydro.critical import critical_generation_mw
+from firmcore.hydro.prices import critical_period
 from firmcore.methods.base import Kind, Method
 
 

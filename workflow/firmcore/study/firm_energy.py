@@ -7,7 +7,9 @@ import pandas as pd
 from firmcore.errors import InputError
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.hydro.instance import read_instance
-from firmcore.hydro.operation import critical_period, plant_table, schedule, system_table
+from firmcore.hydro.operation import plant_table, system_table
+from firmcore.hydro.prices import critical_period
+from firmcore.hydro.schedule import schedule
 from firmcore.hydro.system import HydroSystem
 from firmcore.runtime.files import write_csv, write_json
 

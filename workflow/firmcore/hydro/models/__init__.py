@@ -29,8 +29,8 @@ turbining does. Searching for `min_turbine_m3s` finds a worked example of every 
    operation feasible. A new kind of row also enters the elimination in `newton`.
 6. `duals`: its price's term, which `Simplex.duals` and `estimate` must supply. Without it the
    bounds stay true, but no longer meet the values.
-7. `tight` and `coarse`: the row times y, and summed over a block. Without it they stay
-   relaxations, so nothing false is proved, but the search may not close.
+7. `tight`, and `coarse` with `coarse_storage`: the row times y, and summed over a block.
+   Without it they stay relaxations, so nothing false is proved, but the search may not close.
 8. hydro/feasibility.py, which names the limit that cannot be met, and idles the plants below a
    player; `priced_months` in hydro/critical.py, which assumes that a reservoir may keep its water;
    `_turbined_for` in hydro/schedule.py; and `limiting_months` in hydro/long_window.py, which must

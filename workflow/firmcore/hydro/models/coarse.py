@@ -73,8 +73,7 @@ class CoarseModel(SparseModel):
 
         # These come first, so that a player's number is also the column of its y.
         self.y = np.array([self.add_column(("y", player), 0, 1) for player in range(len(present))])
-        ceiling_mw = float(system.productivity @ system.max_turbine_m3s)
-        firm = self.add_column("F", -1, ceiling_mw + 1, cost=-1)
+        firm = self.add_column("F", -1, system.max_generation_mw + 1, cost=-1)
         self._output = self._add_plants(np.flatnonzero(present[owner] | blocks.balanced_outside))
 
         # What one MW-month counts for, in the demand row of its period.
