@@ -13,12 +13,12 @@ from firmcore.allocation.sample_size import BOUNDS
 from firmcore.config.adjustments import ADJUSTMENTS
 from firmcore.methods import METHODS
 from firmcore.methods.central import Target
-from firmcore.methods.mgr import Search
 from firmcore.methods.mrr import Sampling
 from firmcore.proof import Status
 from firmcore.report.advice import Verdict
 from firmcore.report.draws import MEASURES
 from firmcore.report.language import LOCALES, catalogue, interval, language, read_catalogue, t
+from firmcore.report.speed import ORACLES
 from running import ROOT
 
 ENGLISH = catalogue("en")
@@ -27,7 +27,7 @@ FAMILIES = {
     "mark.{mark}": [*get_args(Status), "estimate", "resumed", "not_unique"],
     "verdict.{verdict(results, method)}": get_args(Verdict),
     "target.{central.target}": get_args(Target),
-    "word.{option}": [*get_args(Sampling), *get_args(TieBreak), *get_args(Search)],
+    "word.{option}": [*get_args(Sampling), *get_args(TieBreak), *ORACLES],
     "column.{measure}": MEASURES,
     "column.{bound}": BOUNDS,
     "measure.{key}": [*MEASURES, "tie_break"],

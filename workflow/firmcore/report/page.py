@@ -71,11 +71,10 @@ def _sections(
     matches = cases.matches(study)
     about_sampling = findings.is_about_sampling(study)
     lead = findings.leading(study)
+    charted = findings.has_allocation_chart(study)
     sections = {
         "section.findings": findings.section(study, pairs, matches),
-        "section.allocation": _allocation(
-            lead, with_chart=not findings.has_allocation_chart(study)
-        ),
+        "section.allocation": _allocation(lead, with_chart=not charted),
         "section.compare": compare.section(pairs),
         "section.sampling": sampled.section(study),
         "section.speed": speed.section(study, with_figure=not about_sampling),
