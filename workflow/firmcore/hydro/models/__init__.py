@@ -36,5 +36,6 @@ turbining does. Searching for `min_turbine_m3s` finds a worked example of every 
    `_turbined_for` in hydro/schedule.py; and `limiting_months` in hydro/long_window.py, which must
    see that the limit is slack. Until the rule of hydro/simulation.py keeps it, long windows are
    solved whole, which is slow.
-9. docs/mathematics.md and docs/tables.md.
+9. Variable head, whose LP is its own: hydro/heads/step.py.
+10. docs/mathematics.md and docs/tables.md.
 """
