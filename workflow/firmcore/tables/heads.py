@@ -12,9 +12,11 @@ from itertools import pairwise
 import pandas as pd
 
 from firmcore.errors import InputError, suggestion
+from firmcore.tables.codes import is_usual_code
+from firmcore.tables.columns import NamedTable, find_table
 from firmcore.tables.curves import Curve, HeadTable, PlantCurves, Tailrace
-from firmcore.tables.grid import Grid, Row, Table, find_table
-from firmcore.tables.numbers import MISSING, column_of, read_numbers
+from firmcore.tables.grid import Grid, Row, Table
+from firmcore.tables.numbers import is_blank
 from firmcore.words import identifier, key, text
 
 _NUMBERS = [
@@ -48,7 +50,8 @@ class _Entry:
 
 def read_heads(path: Table, plants: pd.DataFrame) -> HeadTable:
     """Return the curves that a table gives for any of these plants."""
-    grid, columns, rows = find_table(path, ["id", "level_m"])
+    found = find_table(path, ["id", "level_m"])
+    grid, columns = found.grid, found.columns
     for name in columns:
         hint = suggestion(name, set(_COLUMNS) - set(columns))
         if name not in _COLUMNS and hint:
@@ -56,7 +59,7 @@ def read_heads(path: Table, plants: pd.DataFrame) -> HeadTable:
     names = dict(zip(plants["id"], plants["name"], strict=True))
     loosely = {key(plant): plant for plant in names} | {plant: plant for plant in names}
     entries: dict[tuple[str, bool], list[_Entry]] = defaultdict(list)
-    for entry in _entries(grid, columns, rows):
+    for entry in _entries(found):
         written = identifier(entry.row[columns["id"]])
         plant = loosely.get(written) or loosely.get(key(written))
         if plant is None:
@@ -83,9 +86,11 @@ def read_heads(path: Table, plants: pd.DataFrame) -> HeadTable:
     return table
 
 
-def _entries(grid: Grid, columns: dict[str, int], rows: list[Row]) -> list[_Entry]:
-    cells = {name: column_of(rows, columns[name]) for name in _NUMBERS if name in columns}
-    numbers = read_numbers(grid, cells)
+def _entries(found: NamedTable) -> list[_Entry]:
+    """Return every row, once each of its cells is known to make sense."""
+    grid, columns, rows = found.grid, found.columns, found.rows
+    found.refuse_formulas([name for name in ("id", *_SWITCHES) if name in columns])
+    numbers = found.numbers(_NUMBERS)
     for name in _SWITCHES:
         if name in columns:
             numbers[name] = [_switch(grid, row, name, columns[name]) for row in rows]
@@ -95,6 +100,10 @@ def _entries(grid: Grid, columns: dict[str, int], rows: list[Row]) -> list[_Entr
         for name, value in values.items():
             if value < 0 and name not in _LEVELS:
                 raise grid.error(row, f"{name} is negative ({value:g}). Use 0 or more.")
+            if value < 0 and is_usual_code(value):
+                raise grid.error(
+                    row, f"{name} is {value:g}, a code for a missing value. Delete it."
+                )
             if name in _NEEDS and _NEEDS[name] not in values:
                 raise grid.error(row, f"there is a {name} but no {_NEEDS[name]}. Fill it in.")
         entries.append(_Entry(row, values))
@@ -103,7 +112,7 @@ def _entries(grid: Grid, columns: dict[str, int], rows: list[Row]) -> list[_Entr
 
 def _switch(grid: Grid, row: Row, name: str, column: int) -> float:
     written = text(row[column])
-    if written.casefold() in MISSING:
+    if is_blank(row[column]):
         return math.nan
     if key(identifier(written)) not in _YES | _NO:
         raise grid.error(row, f"{name} is '{written[:30]}'. Write yes or no, or leave it empty.")
