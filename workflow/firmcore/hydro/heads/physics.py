@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from firmcore.arrays import Floats, Mask
+from firmcore.arrays import Floats, Indices, Mask
+from firmcore.hydro.feasibility import alone
 from firmcore.hydro.system import HydroSystem
 from firmcore.tables.curves import Curve, PlantCurves
 from firmcore.units import HM3_PER_M3S_MONTH
@@ -108,8 +109,7 @@ class HeadSystem:
     def replay(self, storage: Floats) -> TrueOperation:
         """Return the operation with this storage, in which each plant turbines all that it can."""
         system = self.system
-        stored_m3s = np.diff(self.with_start(storage), axis=1)
-        outflow_m3s = np.maximum(system.net_flow_m3s - system.receives @ stored_m3s, 0)
+        outflow_m3s = np.maximum(system.outflow_m3s(storage), 0)  # below it only by rounding
         level_m = self.level_m(self.mean_storage(storage))
         turbined_m3s = np.minimum(outflow_m3s, system.max_turbine_m3s[:, None])
         # Where spill goes elsewhere, the limit and the tailrace depend on each other.
@@ -135,19 +135,14 @@ class HeadSystem:
         limit_m3s = self.limit_m3s(self.system.productivity[:, None])[:, 0]
         return replace(self.system, plants=self.system.plants.assign(max_turbine_m3s=limit_m3s))
 
-    def coalition(self, member: Mask) -> "HeadSystem":
+    def coalition(self, rows: Indices) -> "HeadSystem":
         """Return the system of these plants, and of those below them, which let all water pass.
 
         The others' lakes stay at their mean levels, as do those that an instance leaves out.
         """
-        plants = self.system.plants.copy()
         curves = dict(self.curves)
-        for plant in plants[~member].itertuples():
+        for plant in self.system.plants.drop(index=rows).itertuples():
             if plant.id in curves:
                 mean_m = curves[plant.id].lake.mean_m(plant.min_storage_hm3, plant.max_storage_hm3)
                 curves[plant.id] = PlantCurves(Curve.flat(mean_m))
-        limits = ["min_turbine_m3s", "max_turbine_m3s", "min_storage_hm3", "max_storage_hm3"]
-        plants.loc[~member, limits] = 0
-        idled = HeadSystem(replace(self.system, plants=plants), curves, self.available_mw)
-        reached = self.system.receives[:, member].any(axis=1)
-        return idled.with_system(idled.system.only(np.flatnonzero(reached)))
+        return replace(self, curves=curves).with_system(alone(self.system, rows))

@@ -1,0 +1,142 @@
+"""What variable head changes, and what the proofs about its linear game do not cover.
+
+See "What the proof does not cover" in docs/heads.md.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from firmcore.arrays import Coalition, Floats
+from firmcore.game.firm import FirmEnergyGame
+from firmcore.game.rivers import rivers_of
+from firmcore.hydro.feasibility import alone
+from firmcore.hydro.heads.effective import EffectiveHeads, over_deciding_months
+from firmcore.hydro.heads.operate import operate
+from firmcore.hydro.heads.physics import HeadSystem
+from firmcore.hydro.heads.stored import read_stored_curves
+from firmcore.hydro.instance import Instance, read_instance
+from firmcore.methods import METHODS
+from firmcore.results.summary import Summary
+from firmcore.runtime import clock
+from firmcore.runtime.files import read_csv, write_csv
+
+ERRORS = "head_errors.csv"
+SHARES = "head_shares.csv"
+Kind = Literal["all", "worst_off", "river", "player"]  # why a coalition is valued
+_COMPARED = "river_nucleolus"  # unique, so that a change in a share is owed to the head alone
+_PREFERRED = [_COMPARED, "nucleolus", "exact"]  # stable, where any allocation is
+_RIVERS = 3
+_PLAYERS = 5
+
+
+def tested_method(methods: Sequence[str]) -> str:
+    """Return the one of an instance's methods whose allocation is tested with true heads."""
+    return next((method for method in _PREFERRED if method in methods), methods[0])
+
+
+def write_head_effects(folder: Path, method: str, solver: str, time_limit_s: float | None) -> None:
+    """Write ERRORS for the stored allocation of `method`, and SHARES."""
+    instance = read_instance(folder)
+    assert instance.heads is not None
+    game = FirmEnergyGame(instance.system, instance.players)
+    summary = Summary.read(folder / method)
+    shares_mw = read_csv(folder / method / "allocation.csv")["allocation_mw"].to_numpy(float)
+
+    curves = instance.with_curves(read_stored_curves(folder, instance.unadjusted.plants))
+    coalitions = _coalitions(game, shares_mw, game.coalition(summary.worst_coalition))
+    errors = _errors(game, curves, instance.heads, coalitions, shares_mw)
+    write_csv(folder / ERRORS, errors.assign(method=method))
+
+    if method == _COMPARED:
+        variable = shares_mw, summary.estimate
+    else:
+        variable = _compared_shares(game, solver, time_limit_s)
+    write_csv(folder / SHARES, _shares(instance, variable, solver, time_limit_s))
+
+
+def _coalitions(
+    game: FirmEnergyGame, shares_mw: Floats, worst_off: Coalition
+) -> list[tuple[Kind, Coalition]]:
+    """Return all players, the worst-off coalition, and the rivers and players that get most.
+
+    A coalition that is there for two reasons stands once, for the first.
+    """
+    rivers = sorted(rivers_of(game), key=lambda players: -shares_mw[players].sum())
+    largest = np.argsort(-shares_mw, kind="stable")[:_PLAYERS]
+    wanted: list[tuple[Kind, Coalition]] = [("all", game.everyone), ("worst_off", worst_off)]
+    wanted += [("river", game.singletons[players].any(axis=0)) for players in rivers[:_RIVERS]]
+    wanted += [("player", game.singletons[player]) for player in largest]
+    distinct: dict[bytes, tuple[Kind, Coalition]] = {}
+    for kind, coalition in wanted:
+        distinct.setdefault(coalition.tobytes(), (kind, coalition))
+    return list(distinct.values())
+
+
+def _errors(
+    game: FirmEnergyGame,
+    curves: HeadSystem,
+    heads: EffectiveHeads,
+    coalitions: list[tuple[Kind, Coalition]],
+    shares_mw: Floats,
+) -> pd.DataFrame:
+    """Return each coalition's value in the game and with true heads, beside what it receives.
+
+    With true heads all players have another total to share, and so the shares are scaled to it.
+    """
+    linear = heads.applied_to(curves.system)
+    scale = heads.firm_mw / game.total_mw if game.total_mw > 0 else 1.0
+    rows = []
+    for kind, coalition in coalitions:
+        if kind == "all":
+            true_mw, months = heads.firm_mw, heads.months
+        else:
+            ids = game.system.plants["id"][coalition[game.owner]]
+            plants = np.flatnonzero(curves.system.plants["id"].isin(ids))
+            own = over_deciding_months(curves.coalition(plants), alone(linear, plants))
+            true_mw, months = operate(own).operation.firm_mw, own.system.months
+        allocation_mw = float(shares_mw[coalition].sum())
+        rows.append(
+            {
+                "kind": kind,
+                "members": "; ".join(game.member_ids(coalition)),
+                "start": months[0],
+                "end": months[-1],
+                "linear_mw": game.value(coalition),
+                "variable_head_mw": true_mw,
+                "allocation_mw": allocation_mw,
+                "scaled_allocation_mw": scale * allocation_mw,
+                "gain_by_leaving_mw": true_mw - scale * allocation_mw,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _compared_shares(
+    game: FirmEnergyGame, solver: str, time_limit_s: float | None
+) -> tuple[Floats, bool]:
+    """Return the river nucleolus, and whether time ran out and left it an estimate."""
+    with clock.time_limit(time_limit_s):
+        allocation = METHODS[_COMPARED].solve(game, solver=solver)
+    return allocation.shares_mw, allocation.estimate
+
+
+def _shares(
+    instance: Instance, variable: tuple[Floats, bool], solver: str, time_limit_s: float | None
+) -> pd.DataFrame:
+    """Return each player's river nucleolus at constant head, beside that with variable head."""
+    game = FirmEnergyGame(instance.at_constant_head, instance.players)
+    constant_mw, constant_is_estimate = _compared_shares(game, solver, time_limit_s)
+    variable_mw, variable_is_estimate = variable
+    return pd.DataFrame(
+        {
+            "id": game.ids,
+            "name": game.names,
+            "constant_mw": constant_mw,
+            "variable_mw": variable_mw,
+            "estimate": constant_is_estimate or variable_is_estimate,
+        }
+    )

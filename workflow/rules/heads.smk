@@ -1,0 +1,37 @@
+from firmcore.study.head_effects import ERRORS, SHARES, tested_method
+
+
+def head_method(wildcards):
+    return tested_method(settings(wildcards).methods)
+
+
+def head_effect_files(wildcards):
+    """Return the outputs of `head_effects` for each instance that has variable head and shares."""
+    names = [name for name, own in STUDY.instances.items() if own.head == "variable" and own.methods]
+    return expand(rules.head_effects.output, instance=names)
+
+
+rule head_effects:
+    """Who gains by variable head, and how far the linear game's values are from the true ones."""
+    input:
+        instance=INSTANCE_FILES,
+        result=lambda w: result_files(f"{RESULTS}/{w.instance}/{head_method(w)}"),
+    output:
+        errors=f"{INSTANCE}/{ERRORS}",
+        shares=f"{INSTANCE}/{SHARES}",
+    log:
+        f"{LOGS}/head_effects.log",
+    benchmark:
+        f"{BENCHMARKS}/head_effects.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=4000,
+        runtime=solve_minutes,
+    params:
+        code=code("methods", "head_effects"),
+        method=head_method,
+        solver=STUDY.config.solver,
+        time_limit_s=lambda w: settings(w).time_limit_s,
+    script:
+        "../../scripts/head_effects.py"
