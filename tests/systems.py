@@ -169,3 +169,30 @@ def degenerate_game(seed):
     )
     drawn.plants["owner"] = list("ABACD"[:size])
     return FirmEnergyGame(drawn, "owner" if random.random() < 0.25 else None)
+
+
+def droughts_game(seed):
+    """Five plants on three rivers, and three dry years that strike the rivers unlike.
+
+    Fourteen wet months lie between them, and fill every reservoir.
+    """
+    random = np.random.default_rng([19, seed])
+    downstream, river = [2, 0, 4, 0, 0], np.array([0, 0, 1, 1, 2])
+    flows = random.uniform(14, 20, (5, 54))
+    for start in (2, 20, 38):
+        flows[:, start : start + 4] = random.uniform(0.5, 1.5, (5, 4))
+        flows[:, start : start + 4] *= random.uniform(0.5, 6, 3)[river, None]
+    for k, below in enumerate(downstream):
+        if below:
+            flows[below - 1] += flows[k]
+    drawn = system(
+        downstream,
+        flows,
+        rho=random.uniform(0.5, 2, 5),
+        turbine=random.uniform(12, 25, 5),
+        storage=random.uniform(3, 9, 5) * [1, 0, 1, seed % 2, 1],
+        initial=[1, 1, 0.5][seed % 3],
+        final=[None, 0.5][seed % 3 == 2],
+    )
+    drawn.plants["owner"] = list("ABCAD")
+    return FirmEnergyGame(drawn, "owner" if seed % 4 == 3 else None)

@@ -1,10 +1,8 @@
 """The screen as MGR's oracle, CBC kept at its prompt, and the tables beside the thesis."""
 
 import sys
-from types import SimpleNamespace
 
 import numpy as np
-import pandas as pd
 import pytest
 from pytest import approx
 
@@ -14,7 +12,6 @@ from firmcore.api import allocate
 from firmcore.errors import InputError
 from firmcore.game.coalitions import all_coalitions
 from firmcore.methods import METHODS
-from firmcore.report import thesis as beside
 from firmcore.runtime import clock
 from firmcore.search import screen
 from firmcore.solver import cbc

@@ -21,6 +21,7 @@ from firmcore.results.result import Result
 from firmcore.study.allocate import run_method
 
 __all__ = ["FirmcoreError", "allocate", "audit", "least_core", "load_game"]
+_WITH_OPTIONS = [name for name, method in METHODS.items() if method.options.model_fields]
 
 
 def load_game(**settings: Any) -> FirmEnergyGame:
@@ -33,13 +34,26 @@ def load_game(**settings: Any) -> FirmEnergyGame:
     return FirmEnergyGame(instance.system, instance.players)
 
 
-def allocate(game: FirmEnergyGame, method: str, **options: Any) -> Result:
-    """Return a method's allocation, audited. It takes its options and the keys of a solve."""
+def allocate(
+    game: FirmEnergyGame | None = None, method: str | None = None, /, **options: Any
+) -> Result:
+    """Return a method's allocation, audited. It takes its options and the keys of a solve.
+
+    `game` and `method` may be given by keyword too. After a method given by position, the keyword
+    `method` is that method's option, as in `allocate(game, "pooled", method="nucleolus")`.
+    """
+    game = options.pop("game", None) if game is None else game
+    method = options.pop("method", None) if method is None else method
+    if game is None or method is None:
+        raise TypeError("allocate() needs a game and the name of a method.")
     if method not in METHODS:
         hint = suggestion(method, METHODS) or f" Use {', '.join(METHODS)}."
         raise InputError(f"There is no method '{method}'.{hint}")
     declared = METHODS[method]
     request = _paths_as_text(options)
+    called = {name: request.pop(name) for name in _WITH_OPTIONS if name in request}
+    if called:  # the options of a method that this one runs, as under its name in a config
+        request["options_of"] = called
     own, run = declared.settings(request)
     if declared.check:
         declared.check(game.ids, own, run)

@@ -19,11 +19,12 @@ ENVIRONMENT = str(ROOT / "environment.yml")
 # A *loop* is a method that has several runs, such as the variants of MGR.
 LOOPS = [name for name, method in METHODS.items() if method.runs]
 SAMPLED = [name for name, method in METHODS.items() if method.kind is Kind.SAMPLED]
+WITH_TABLES = [name for name, method in METHODS.items() if method.tables]
 
 
 wildcard_constraints:
     instance="|".join(map(re.escape, STUDY.instances)),
-    method="|".join(method for method in METHODS if method not in LOOPS + SAMPLED),
+    method="|".join(method for method in METHODS if method not in LOOPS + SAMPLED + WITH_TABLES),
     loop="|".join(LOOPS),
     label=r"[^/]+",
 
@@ -66,6 +67,10 @@ def result_files(folder):
     return [f"{folder}/{name}" for name in RESULT_FILES]
 
 
+def own_tables(folder, method):
+    return [f"{folder}/{name}.csv" for name in METHODS[method].tables]
+
+
 def run_files(wildcards):
     """Return the result files of every run of a loop."""
     folder = f"{RESULTS}/{wildcards.instance}/{wildcards.loop}/runs"
@@ -94,6 +99,7 @@ def all_results(wildcards):
         files.append(f"{folder}/checks.json")
         for method in instance.methods:
             files += result_files(f"{folder}/{method}")
+            files += own_tables(f"{folder}/{method}", method)
             if method in LOOPS:
                 files.append(f"{folder}/{method}/runs.csv")
             if method in SAMPLED:

@@ -25,6 +25,20 @@ rule allocation:
         "../../scripts/allocate.py"
 
 
+# A rule's outputs are fixed, so a method that writes tables of its own needs a copy of that rule.
+for method_name in WITH_TABLES:
+
+    use rule allocation as allocation_with_tables with:
+        name:
+            f"allocation_{method_name}"
+        output:
+            result_files(f"{INSTANCE}/{{method}}"),
+            own_tables(f"{INSTANCE}/{{method}}", method_name),
+        wildcard_constraints:
+            method=method_name,
+        priority: 27  # `pooled` shares several games, and is a study's longest job
+
+
 rule loop_run:
     """One run of a method that has several, such as a variant of MGR."""
     input:

@@ -7,8 +7,9 @@ $defs:
     properties:
       target:
         default: natural_energy
-        description: 'The shares to stay near: `natural_energy`, `critical_period`, or the table `proposed`'
-        enum: [natural_energy, critical_period, proposed]
+        description: 'The shares to stay near: `natural_energy`, `critical_period`, `pooled`, or the table
+          `proposed`'
+        enum: [natural_energy, critical_period, pooled, proposed]
         title: Target
         type: string
     title: CentralOptions
@@ -39,7 +40,7 @@ $defs:
         description: See [methods](methods.md). `mrr` also runs `exact`
         items:
           enum: [exact, full_lp, mgr, mgrr, central, nucleolus, ranges, aumann_shapley, critical_period,
-            last_addition, marginal, proposed, river_nucleolus, shapley, mrr]
+            last_addition, marginal, pooled, proposed, river_nucleolus, shapley, mrr]
           type: string
         title: Methods
         type: array
@@ -173,6 +174,7 @@ $defs:
       mgr: {$ref: '#/$defs/MgrOptions'}
       mgrr: {$ref: '#/$defs/MgrrOptions'}
       central: {$ref: '#/$defs/CentralOptions'}
+      pooled: {$ref: '#/$defs/PooledOptions'}
       shapley: {$ref: '#/$defs/ShapleyOptions'}
       mrr: {$ref: '#/$defs/MrrOptions'}
     required: [name, start]
@@ -289,6 +291,16 @@ $defs:
       test_sample: {default: 20000, description: 'Coalitions from which violations are estimated, above
           20 players', maximum: 100000, minimum: 100, title: Test Sample, type: integer}
     title: MrrOptions
+    type: object
+  PooledOptions:
+    additionalProperties: false
+    description: The keys under `pooled`.
+    properties:
+      droughts: {default: 4, description: How many of the window's worst separate droughts to pool, maximum: 20,
+        minimum: 1, title: Droughts, type: integer}
+      method: {default: river_nucleolus, description: 'Shares each drought: any method whose answer is
+          unique. It takes its own options', title: Method, type: string}
+    title: PooledOptions
     type: object
   ShapleyOptions:
     additionalProperties: false

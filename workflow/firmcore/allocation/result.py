@@ -24,6 +24,7 @@ class Allocation:
     worst: Coalition | None = None  # the worst-off coalition known
     columns: dict[str, Floats] = field(default_factory=dict)  # more columns for allocation.csv
     details: dict[str, Any] = field(default_factory=dict)  # more fields for summary.json
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # more CSV files, by name
     rounds: pd.DataFrame = field(default_factory=lambda: rounds_table([]))
 
     @property

@@ -70,6 +70,11 @@ class Run(StudyKeys, SolveKeys):
     repeat: int = 1  # which of several runs, each with a sample of its own
     threads: Annotated[int, Field(ge=1), whole(1)] = 1  # the results are the same for any number
     saved_rows: Path | None = None  # where it may keep rows between runs
+    options_of: dict[str, dict[str, Any]] = Field(default_factory=dict)  # the methods that it calls
+
+    def options_for(self, method: "Method[Options]") -> "Options":
+        """Return the options of a method that the running one calls."""
+        return method.options.read(self.options_of.get(method.name, {}), method.name)
 
 
 Options = TypeVar("Options", bound=Keys)
@@ -90,6 +95,10 @@ class Method(Generic[Options]):
     uses: tuple[str, ...] = ("solver", "seed")
     # Whether the data alone decide its shares, whatever the solver or the order of the plants.
     unique: bool = False
+    # The names of its `Allocation.tables`, each of which becomes a CSV file beside its shares.
+    tables: tuple[str, ...] = ()
+    # The name of another method that it runs, if any. It is handed that method's options too.
+    calls: Callable[[Options], str | None] = lambda _: None
     # For a method that runs several times: what each run changes, by the name of its folder.
     runs: Callable[[Options], dict[str, Request]] | None = None
     # Raises InputError, before any job, if it cannot run for these players' ids.

@@ -16,6 +16,7 @@ from firmcore.allocation.result import Allocation
 from firmcore.arrays import Floats
 from firmcore.config.keys import Keys, key, one_of
 from firmcore.game.firm import FirmEnergyGame
+from firmcore.methods import pooled
 from firmcore.methods.base import Kind, Method, Run
 from firmcore.methods.critical_period import critical_period_shares
 from firmcore.methods.proposed import proposed_shares
@@ -23,7 +24,7 @@ from firmcore.proof import bounds_meet
 from firmcore.runtime import clock
 from firmcore.search.start import ProvedShares
 
-Target = Literal["natural_energy", "critical_period", "proposed"]
+Target = Literal["natural_energy", "critical_period", "pooled", "proposed"]
 
 
 class CentralOptions(Keys):
@@ -31,7 +32,8 @@ class CentralOptions(Keys):
 
     target: Annotated[Target, one_of("a target", Target)] = key(
         "natural_energy",
-        "The shares to stay near: `natural_energy`, `critical_period`, or the table `proposed`",
+        "The shares to stay near: `natural_energy`, `critical_period`, `pooled`, or the table "
+        "`proposed`",
     )
 
 
@@ -84,6 +86,10 @@ def _target_weights(game: FirmEnergyGame, options: CentralOptions, run: Run) -> 
     if options.target == "critical_period":
         with clock.time_limit(None):  # an estimate would be another target
             return critical_period_shares(game).shares_mw
+    if options.target == "pooled":
+        with clock.time_limit(None):
+            shares = pooled.pooled_shares(game, run.options_for(pooled.METHOD), run)
+        return np.maximum(shares, 0)  # a drought with an empty core may give a negative share
     return game.by_player(game.system.productivity * game.system.net_flow_m3s.mean(axis=1))
 
 
@@ -95,6 +101,8 @@ def _central(game: FirmEnergyGame, options: CentralOptions, run: Run) -> Allocat
 def _check(ids: list[str], options: CentralOptions, run: Run) -> None:
     if options.target == "proposed":
         proposed_shares(ids, run)
+    if options.target == "pooled":
+        pooled.check_method(ids, run.options_for(pooled.METHOD), run)
 
 
 METHOD = Method(
@@ -105,7 +113,8 @@ METHOD = Method(
     kind=Kind.SELECTION,
     function=_central,
     options=CentralOptions,
-    uses=("solver", "proposed"),
+    uses=("solver", "seed", "proposed"),
     unique=True,
+    calls=lambda options: "pooled" if options.target == "pooled" else None,
     check=_check,
 )

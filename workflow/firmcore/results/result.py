@@ -51,6 +51,11 @@ class Result:
     def delta_upper_mw(self) -> float | None:
         return self.summary.delta_upper_mw
 
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The method's own tables, by the names of their files without `.csv`."""
+        return self.allocation.tables
+
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each player, as in allocation.csv."""
         return pd.DataFrame(
@@ -66,7 +71,9 @@ class Result:
         )
 
     def write(self, folder: Path) -> None:
-        """Write RESULT_FILES. The summary comes last."""
+        """Write the method's own tables and RESULT_FILES. The summary comes last."""
+        for name, table in self.tables.items():
+            write_csv(folder / f"{name}.csv", table)
         write_csv(folder / "allocation.csv", self.to_frame())
         write_csv(folder / "coalitions.csv", self._coalitions())
         write_csv(folder / "rounds.csv", self.allocation.rounds.assign(status=self.status))

@@ -62,6 +62,13 @@ class Summary(BaseModel):
     distance_lower_mw: float | None = None
     moved_mw: float | None = None
 
+    # Of `pooled`.
+    droughts: int | None = None
+    droughts_found: int | None = None
+    pooled_method: str | None = None
+    stable_on_average: bool | None = None
+    average_advantage_lower_mw: float | None = None
+
     # Of the thesis's loops.
     separation: str = "tree"
     cuts: Literal["worst"] | int = "worst"

@@ -43,7 +43,7 @@ def run_method(
     with clock.time_limit(_LAST_LOOK_S if allocation.certificate else run.time_limit_s):
         allocation = audited(game, allocation, run.gap_mw)
     timing["audit_seconds"] = watch.seconds - timing["seconds"]
-    return Result(game, allocation, {"method": method.name, **request, **timing})
+    return Result(game, allocation, {**request, "method": method.name, **timing})
 
 
 def allocate(instance: Path, folder: Path, method: str, request: Request, threads: int = 1) -> None:

@@ -82,7 +82,22 @@ class Study:
         declared = METHODS[method]
         used = {"time_limit_s", "gap_mw", *declared.uses}
         shared = self.config.model_dump(include=used) | instance.model_dump(include=used)
-        return shared | instance.options(declared).model_dump()
+        request = shared | instance.options(declared).model_dump()
+        options_of = self._called_options(name, method)
+        if options_of:
+            request["options_of"] = options_of
+        return request
+
+    def _called_options(self, name: str, method: str) -> dict[str, Request]:
+        """Return, by name, the options of each method that this one runs, directly or not."""
+        instance = self.instances[name]
+        options_of: dict[str, Request] = {}
+        called = METHODS[method].calls(instance.options(METHODS[method]))
+        while called is not None and called not in options_of:
+            options = instance.options(METHODS[called])
+            options_of[called] = options.model_dump()
+            called = METHODS[called].calls(options)
+        return options_of
 
     def runs(self, name: str, method: str) -> dict[str, Request]:
         """Return the request of each run of a method, by label. Most methods have no runs."""
