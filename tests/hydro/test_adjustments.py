@@ -19,8 +19,7 @@ from firmcore.tables.newave.deck import read_deck
 from oracle import firm_energy
 from running import snakemake, write_config
 from systems import thesis
-from tables.test_inflows import DAILY, MONTHLY, PLANTS, long
-from tables.test_tables import save
+from tables.files import DAILY, MONTHLY, PLANTS, long, save
 
 YEAR = {"start": "1931-01", "months": 12}
 NATURAL = FLOWS[:12].T
@@ -192,6 +191,16 @@ def test_all_takes_what_there_is_and_says_what_there_is_not(caplog):
     assert "installed_power, modif, outages, evaporation, withdrawals" in caplog.text
 
 
+def test_a_blank_loss_column_is_no_data(caplog):
+    blank = tables()["loss_table"].assign(withdrawal_m3s=np.nan)
+    game = load_game(**tables(loss_table=blank))
+    assert caplog.messages == ["adjustments: there are no data for withdrawals."]
+    without = load_game(**tables(loss_table=blank.drop(columns="withdrawal_m3s")))
+    assert game.system.fingerprint == without.system.fingerprint
+    with pytest.raises(InputError, match="withdrawals needs a column withdrawal_m3s"):
+        load_game(**tables(loss_table=blank, adjustments=["withdrawals"]))
+
+
 def edited(table, edit):
     return {table: edit(tables()[table])}
 
@@ -214,6 +223,11 @@ def edited(table, edit):
         (
             edited("plant_table", lambda t: t.drop(columns="name")),
             r"e\): there is no column 'name'",
+        ),
+        (
+            {"players": "owner"}
+            | edited("plant_table", lambda t: t.assign(owner=["A", "#REF!", "B"])),
+            "row 1: owner names the players, but a cell holds the spreadsheet error #REF!",
         ),
         (edited("plant_table", lambda t: t.assign(id=1)), "row 1: id 1 is a duplicate of row 0"),
         (edited("inflow_table", lambda t: t.replace(80, np.nan)), "row 4: .* 1931-05 is missing"),

@@ -234,7 +234,7 @@ def test_the_2018_deck_gives_the_thesiss_plants():
     expected = [0.1783, 0.7475, 0.5627, 0.4043, 1.0370]
     assert list(plants["productivity_mw_per_m3s"]) == approx(expected, abs=5e-5)
     assert list(plants["max_turbine_m3s"]) == [220, 1692, 2028, 1076, 1048]
-    assert (game.size, game.total_mw) == (147, approx(48_850, abs=0.5))
+    assert (game.size, game.total_mw) == (147, approx(48_847.85, abs=0.01))  # as in 0.1.0
 
 
 @needs_samples

@@ -112,13 +112,10 @@ def checked_instance(settings: DataSettings) -> Instance:
 
 def _flows(record: Record, stations: list[str], settings: DataSettings) -> pd.DataFrame:
     """Return these stations' flows in the window, or in all the months that they share."""
-    if not settings.reads_whole_record:
-        assert settings.months is not None
-        return record.window(stations, settings.start, settings.months)
-    shared = record.flows_m3s[stations].dropna().index
-    # A hole within the span is refused by `window`, as is a record with no shared month.
-    span = record.flows_m3s.loc[shared[0] : shared[-1]] if len(shared) else record.flows_m3s
-    return record.window(stations, span.index[0], len(span))
+    if settings.reads_whole_record:
+        return record.whole(stations)
+    assert settings.months is not None
+    return record.window(stations, settings.start, settings.months)
 
 
 def build_instance(settings: DataSettings) -> Instance:

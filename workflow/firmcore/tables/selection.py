@@ -9,6 +9,7 @@ from firmcore.arrays import Indices
 from firmcore.config.adjustments import LOSS_COLUMNS
 from firmcore.config.keys import repeated
 from firmcore.errors import InputError, suggestion
+from firmcore.tables.cells import spreadsheet_fault
 from firmcore.tables.newave.deck import Source
 from firmcore.tables.newave.faults import Part
 from firmcore.tables.numbers import MISSING
@@ -122,6 +123,10 @@ def _check_labels(labels: pd.Series, source: str, column: str) -> None:
     missing = labels.index[labels.str.casefold().isin(MISSING)]
     if len(missing):
         raise InputError(f"{source}, row {missing[0]}: {column} is missing, but names the players.")
+    for row, label in labels.items():
+        fault = spreadsheet_fault(label)
+        if fault:
+            raise InputError(f"{source}, row {row}: {column} names the players, but {fault}")
     spellings = labels.drop_duplicates()
     respelt = spellings[spellings.map(key).duplicated()]
     if len(respelt):
