@@ -161,6 +161,8 @@ def long_named(flow, **more):
         ("# Unit of measure: cm\n" + TABLE, "levels"),
         ("Cotas médias (cm)\n" + TABLE, "levels"),
         ("Vazões (l/s)\n" + BY_YEAR, "in l/s"),
+        (f"posto,unidade,ano,{','.join(PORTUGUESE)}\n1,l/s,1931{',5' * 12}", "in l/s"),
+        (TABLE.replace("Data", "").replace("\n", "\n,cfs,cfs\n", 1), "in ft³/s"),
     ],
     ids=lambda value: value[:30],
 )
@@ -208,6 +210,11 @@ def test_a_block_with_no_title_belongs_to_no_station(years, summary, tmp_path):
     record = read_inflows(save(tmp_path, rows))
     assert record.flows_m3s.to_numpy() == BOTH
     assert record.notes == {"untitled_blocks": [str(len(above) + 2)]}
+
+
+def test_blocks_that_start_in_the_second_column(tmp_path):
+    rows = [[None, None, *PORTUGUESE], *block("ALTO (1)", "1"), *block("BAIXO (2)", "2")]
+    assert flows_in(tmp_path, [[None, *row] for row in rows]) == BOTH
 
 
 def test_ons_open_data_with_repeats_that_no_plant_uses(tmp_path):

@@ -10,6 +10,7 @@ from decks import FLOWS
 from firmcore.api import load_game
 from firmcore.config.adjustments import ADJUSTMENTS, MODIFIED
 from firmcore.errors import InputError
+from firmcore.report.language import language, t
 from firmcore.tables.inflows import read_inflows
 from firmcore.tables.losses import read_losses
 from firmcore.tables.plants import read_plants
@@ -103,6 +104,21 @@ def test_a_code_shortens_the_whole_record_but_a_fault_does_not(tmp_path):
         record.whole(["2"])
 
 
+@pytest.mark.parametrize("code", ["en", "pt"])
+@pytest.mark.parametrize(
+    "entry",
+    [
+        "assumed.missing_codes",
+        "assumed.negative_days",
+        "ignored.untitled_blocks",
+        "ignored.skipped_rows",
+    ],
+)
+def test_the_report_has_a_sentence_that_lists_each_note(entry, code):
+    with language(code):
+        assert "26–27" in t(entry, all=["26–27"])
+
+
 def test_skipped_rows_are_told(tmp_path):
     record = read_inflows(save(tmp_path, TABLE + "Média,140,170\nMLT,140,170\n"))
     assert record.notes == {"skipped_rows": ["26–27"]}
@@ -112,6 +128,12 @@ def test_skipped_rows_are_told(tmp_path):
 def test_dates_under_any_name(name, tmp_path):
     for flows in (wide(MONTHLY), wide(DAILY)):
         assert flows_in(tmp_path, flows.to_csv(index_label=name)) == approx(FLOWS[:24])
+
+
+@pytest.mark.parametrize("separator", [";", "\t"])
+def test_unnamed_dates_beside_decimal_commas(separator, tmp_path):
+    content = (wide(MONTHLY) + 2000.5).to_csv(sep=separator, decimal=",", index_label="")
+    assert flows_in(tmp_path, content) == approx(FLOWS[:24] + 2000.5)
 
 
 @pytest.mark.parametrize("title", ["Data, hora e posto\n", "Data;01/02/2020\n"])

@@ -5,6 +5,7 @@ great river may truly carry 9999 m³/s. Some numbers are therefore codes only am
 """
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def is_usual_code(value: float) -> bool:
 def missing_codes(flows: Floats) -> list[float]:
     """Return the numbers among one station's flows that are codes for a missing flow."""
     values, counts = np.unique(flows[~np.isnan(flows)], return_counts=True)
-    nines = [value for value in values[values > 999] if _POSITIVE_CODE.fullmatch(_digits(value))]
+    nines = list(takewhile(_is_large_nines, values[::-1]))  # such a code tops all true flows
     greatest = values[~np.isin(values, nines)].max(initial=0)
     codes = [value for value in nines if value > _FAR_ABOVE * greatest]
     negative = []
@@ -38,6 +39,10 @@ def missing_codes(flows: Floats) -> list[float]:
     if len(negative) == 1 and negative[0] in _SMALL_CODES and counts[values == negative[0]] > 1:
         codes.append(negative[0])
     return [float(code) for code in codes]
+
+
+def _is_large_nines(value: float) -> bool:
+    return bool(_POSITIVE_CODE.fullmatch(_digits(value)))
 
 
 def _digits(value: float) -> str:

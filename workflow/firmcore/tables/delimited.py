@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from firmcore.errors import InputError
@@ -28,7 +28,7 @@ def _records(source: str, decoded: str, separator: str) -> Iterator[tuple[int, l
     for line in lines:
         is_comment = line.lstrip().startswith(COMMENT_MARKS)
         # A quote that a comment leaves open must not swallow the table.
-        following = [] if is_comment else lines
+        following: Iterable[str] = [] if is_comment else lines
         if '"' not in line:
             cells = line.split(separator)
             lines_read = 1

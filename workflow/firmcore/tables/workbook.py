@@ -72,7 +72,7 @@ def _open_sheets(content: bytes, stored_values: bool) -> list[Any]:
 def _marked_values(values: Any, formulas: Any, zeros_are_fillers: bool) -> Iterator[list[object]]:
     """Yield the rows of a sheet's values, with a mark for each formula that has none."""
     for stored_row, formula_row in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
-        row = []
+        row: list[object] = []
         for stored, formula in zip(stored_row, formula_row, strict=True):
             if formula.data_type == "f" and _lacks_value(stored, zeros_are_fillers):
                 row.append(uncalculated_cell(formula.coordinate, values.title))

@@ -14,7 +14,7 @@ from firmcore.tables.flows.dated import row_text
 from firmcore.tables.flows.dates import YEAR_HEADERS, is_evident_date
 from firmcore.tables.flows.monthly import FlowCells, monthly_record, skipped_rows_note
 from firmcore.tables.flows.stations import STATION_HEADERS, is_station_title, station_name
-from firmcore.tables.flows.units import remarks_fault
+from firmcore.tables.flows.units import describing_columns, remarks_fault, row_fault
 from firmcore.tables.grid import Grid, Row
 from firmcore.tables.headers import has_figures, is_comment
 from firmcore.tables.record import Fault, Record, without_padding
@@ -34,6 +34,7 @@ class _Columns:
     year: int = 1
     january: int = 2
     width: int = 14
+    describing: dict[int, str] = field(default_factory=dict)  # of a row's unit or parameter
 
 
 @dataclass
@@ -42,6 +43,15 @@ class _Block:
 
     station: str
     rows: list[Row] = field(default_factory=list)
+
+
+@dataclass
+class _Parts:
+    """A grid's rows, sorted into blocks of flows, the text around them, and unreadable rows."""
+
+    blocks: list[_Block]
+    remarks: list[str]
+    skipped: list[Fault]
 
 
 def names_twelve_months(row: Row) -> bool:
@@ -59,16 +69,16 @@ def is_bare_year_row(row: Row) -> bool:
 
 def read_by_year(grid: Grid, start_at: int) -> Record:
     """Return the record of a table whose header, or first row if it has none, is at `start_at`."""
-    columns = _find_columns(grid.rows[start_at])
-    found = FlowCells(remarks=[grid.sheet])
-    blocks = _split_blocks(grid, start_at, columns, found)
+    columns = _find_columns(grid, start_at)
+    parts = _split_rows(grid, start_at, columns)
+    found = FlowCells(remarks=parts.remarks, skipped=parts.skipped)
     if fault := remarks_fault(found.remarks):
         raise InputError(f"{grid.source}: {fault}")
-    for block in blocks:
+    for block in parts.blocks:
         if block.station:
             _add_flows(block, columns, found)
     found.notes |= skipped_rows_note(found.skipped)
-    untitled = [block.rows[0] for block in blocks if block.rows and not block.station]
+    untitled = [block.rows[0] for block in parts.blocks if block.rows and not block.station]
     if untitled:
         found.notes["untitled_blocks"] = [str(row.number) for row in untitled]
     for row in untitled:
@@ -89,8 +99,9 @@ def _january_position(row: Row) -> int | None:
     return None
 
 
-def _find_columns(header: Row) -> _Columns:
+def _find_columns(grid: Grid, header_at: int) -> _Columns:
     """Return the columns that a header shows, or the usual ones if the row is no header."""
+    header = grid.rows[header_at]
     january = _january_position(header)
     if january is None:
         return _Columns()
@@ -98,37 +109,47 @@ def _find_columns(header: Row) -> _Columns:
     years = [position for position, name in enumerate(leading) if name in YEAR_HEADERS]
     year = years[0] if years else january - 1
     named = [position for position, name in enumerate(leading) if name in STATION_HEADERS]
-    stations = named or [position for position in range(january) if position != year]
-    return _Columns(stations[0] if stations else None, year, january, len(header.cells))
+    describing = describing_columns(leading)
+    filled = [
+        position
+        for position in range(january)
+        if position not in (year, *describing) and any(row[position] != "" for row in grid.rows)
+    ]
+    station = next(iter(named + filled), None)
+    return _Columns(station, year, january, len(header.cells), describing)
 
 
-def _split_blocks(grid: Grid, start_at: int, columns: _Columns, found: FlowCells) -> list[_Block]:
-    """Return the blocks of rows of flows, and add the other rows to `found` as what they are."""
+def _split_rows(grid: Grid, start_at: int, columns: _Columns) -> _Parts:
+    """Return the grid's rows by what they are. A title, a summary or a lone cell ends a block."""
     header = grid.rows[start_at]
     blocks = [_Block("")]
+    remarks = [grid.sheet]
+    skipped = []
     for position, row in enumerate(grid.rows):
-        is_alone = len(row.filled) == 1
-        in_table = position >= start_at and not is_comment(grid, row)
-        if in_table and _is_year(row[columns.year]):
+        if is_comment(grid, row):
+            remarks.append(row_text(row))
+            continue
+        if position >= start_at and _is_year(row[columns.year]):
             station = _station_of_new_block(row, blocks[-1], columns)
             if station is not None:
                 blocks.append(_Block(station))
             blocks[-1].rows.append(row)
             continue
-        found.remarks.append(row_text(row))
-        if is_alone and is_station_title(row.filled[0]) and not is_comment(grid, row):
+        remarks.append(row_text(row))
+        is_lone_cell = len(row.filled) == 1
+        if is_lone_cell and is_station_title(row.filled[0]):
             blocks.append(_Block(station_name(row.filled[0])))
-        elif not in_table or row.keys == header.keys:
+        elif position < start_at or row.keys == header.keys:
             continue
-        elif is_alone or _is_summary(row, columns):
+        elif is_lone_cell or _is_summary(row, columns):
             if blocks[-1].rows:
                 blocks.append(_Block(""))
         elif has_figures(row):
-            found.skipped.append(Fault(row.number, _year_fault(row[columns.year])))
+            skipped.append(Fault(row.number, _year_fault(row[columns.year])))
             station = _named_station(row, columns)
             if station is not None:  # the rows after this one are still that station's
                 blocks.append(_Block(station))
-    return blocks
+    return _Parts(blocks, remarks, skipped)
 
 
 def _station_of_new_block(row: Row, block: _Block, columns: _Columns) -> str | None:
@@ -161,11 +182,13 @@ def _named_station(row: Row, columns: _Columns) -> str | None:
 
 def _add_flows(block: _Block, columns: _Columns, found: FlowCells) -> None:
     for row in block.rows:
+        reason = row_fault(row, columns.describing)
         if len(row.cells) > columns.width:
             reason = (
                 f"it has {len(row.cells)} cells where {columns.width} are expected. "
                 "Quote any number that holds the separator."
             )
+        if reason:
             found.skipped.append(Fault(row.number, reason))
             continue
         january = 12 * _year(row, columns)

@@ -1,7 +1,6 @@
 """What the layouts with a date in each row share: finding the header, and choosing the rows."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import islice, pairwise
 
 from firmcore.tables.flows.dates import (
@@ -16,9 +15,12 @@ from firmcore.tables.flows.dates import (
 )
 from firmcore.tables.flows.monthly import FlowCells, skipped_rows_note
 from firmcore.tables.flows.units import (
-    USGS_DISCHARGE,
+    DESCRIBING_HEADERS,
+    describing_columns,
     header_fault,
+    is_unit,
     remarks_fault,
+    row_fault,
     states_m3s,
     unit_fault,
 )
@@ -32,13 +34,7 @@ from firmcore.tables.headers import (
     width_fault,
 )
 from firmcore.tables.record import Fault
-from firmcore.words import Cell, identifier, text
-
-# Columns that say, row by row, what the number beside them is.
-_UNIT_HEADERS = {"unit", "units", "unidade", "unit_of_measure", "variable", "variavel"}
-_PARAMETER_HEADERS = {"param", "parameter", "parametro", "parameter_cd", "parameter_code"}
-# What the codes in such a column stand for: the Water Survey of Canada's, and the USGS's.
-_PARAMETER_LABELS = {"2": "level", identifier(USGS_DISCHARGE): "ft³/s", "65": "gage height"}
+from firmcore.words import text
 
 
 @dataclass(frozen=True)
@@ -57,19 +53,16 @@ class DatedTable:
 
     def other_columns(self) -> list[int]:
         """Return the positions of the named columns that hold no date and no unit."""
-        taken = {"", *DATE_HEADERS, *YEAR_HEADERS, *_UNIT_HEADERS, *_PARAMETER_HEADERS}
+        taken = {"", *DATE_HEADERS, *YEAR_HEADERS, *DESCRIBING_HEADERS}
         return [position for position, name in enumerate(self.names) if name not in taken]
 
     def dated_rows(self, *, may_be_daily: bool = True) -> DatedRows:
         """Return the rows of flows with their dates, and why each other row is skipped."""
-        describing = _UNIT_HEADERS | _PARAMETER_HEADERS
-        positions = [position for position, name in enumerate(self.names) if name in describing]
+        describing = describing_columns(self.names)
         sound = []
         skipped = []
         for row in self.rows:
-            fault = width_fault(row, self.header)
-            for position in positions:
-                fault = fault or _quantity_fault(self.names[position], row[position])
+            fault = width_fault(row, self.header) or row_fault(row, describing)
             if fault:
                 skipped.append(Fault(row.number, fault))
             else:
@@ -144,14 +137,17 @@ def heads_dates(grid: Grid, header_at: int, within_rows: int = SAMPLE_ROWS) -> b
 
 def unnamed_date_header(grid: Grid) -> tuple[int, int] | None:
     """Return the positions of a header and of its dates, whose name is blank or unknown to us."""
-    for above_at, row_at in pairwise(opening_rows(grid)):
-        above = grid.rows[above_at]
-        first_rows = grid.rows[row_at : row_at + 2]
-        if any(map(is_evident_date, above.cells)) or len(above.cells) < 2:
+    opening = opening_rows(grid)
+    opening[1:] = [at for at in opening[1:] if not _is_row_of_units(grid.rows[at])]
+    for header_at, row_at in pairwise(opening):
+        header = grid.rows[header_at]
+        if len(header.cells) < 2 or any(map(is_evident_date, header.cells)):
             continue
-        for position in range(len(above.cells)):
-            if all(is_evident_date(row[position]) for row in first_rows):
-                return above_at, position
+        first_rows = grid.rows[row_at : row_at + 2]
+        for position, name in enumerate(header.keys):
+            is_name = not name[:1].isdigit()
+            if is_name and all(is_evident_date(row[position]) for row in first_rows):
+                return header_at, position
     return None
 
 
@@ -173,12 +169,5 @@ def dated_table(grid: Grid, header_at: int, dates_at: int | None = None) -> Date
 
 
 def _is_row_of_units(row: Row) -> bool:
-    return not has_figures(row) and any(states_m3s(cell) or unit_fault(cell) for cell in row.cells)
-
-
-@lru_cache(maxsize=1000)  # such a column repeats its cells
-def _quantity_fault(column: str, cell: Cell) -> str | None:
-    """Return what to tell the user if a row's unit or parameter is not a flow in m³/s."""
-    if column in _PARAMETER_HEADERS:
-        return unit_fault(_PARAMETER_LABELS.get(identifier(cell), cell))
-    return unit_fault(cell)
+    """Return whether a row has a unit standing alone in a cell, and no figures."""
+    return not has_figures(row) and any(map(is_unit, row.cells))

@@ -1,5 +1,6 @@
 """The dates of a table of flows."""
 
+import re
 from dataclasses import dataclass
 
 from firmcore.months import Date, days_in, parse_date, parse_month
@@ -38,7 +39,10 @@ def is_date(cell: Cell) -> bool:
 
 def is_evident_date(cell: Cell) -> bool:
     """Return whether a cell is a date, and could not just as well be a number."""
-    return is_date(cell) and not is_number(cell)
+    if not is_date(cell) or is_number(cell):
+        return False
+    # Split at the wrong separator, the flows 1,5;2019,5 leave the cell '5;2019'.
+    return bool(re.search(r"[-/.A-Za-z]", text(cell))) and not re.search(r"[;|]", text(cell))
 
 
 def date_cells(names: list[str], rows: list[Row]) -> Column:

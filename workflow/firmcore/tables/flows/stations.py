@@ -7,7 +7,7 @@ from firmcore.words import Cell, identifier, text
 # In order of preference: ours, ONS's, ANA's, and those of foreign agencies.
 STATION_HEADERS = [
     "station", "posto", "cod_posto", "num_posto", "id_posto", "estacao",
-    "estacaocodigo", "codigoestacao", "codigo_estacao", "cod_estacao",
+    "estacaocodigo", "estacao_codigo", "codigoestacao", "codigo_estacao", "cod_estacao",
     "station_id", "station_code", "station_number", "site_no", "monitoring_location_id",
 ]  # fmt: skip
 _TITLE = re.compile(r".*\((\d+)\)")

@@ -6,10 +6,13 @@ Nothing is converted: a label may hide a factor, as in "1000 cfs", so the user i
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
-from firmcore.words import Cell, key, text
+from firmcore.tables.grid import Row
+from firmcore.words import Cell, identifier, key, text
 
+# The patterns are matched against text in which ³ has become 3.
 _PER_SECOND = r"(\s?[/_]\s?s(e[cg])?|\W?s\^?[-−]1)"
 
 
@@ -46,6 +49,12 @@ _CONVERTED = re.compile(
 # The USGS heads a column with a series' number, a quantity's code and a statistic's code.
 _USGS_HEADER = re.compile(r"(x|\d+)_(?P<quantity>\d{5})(_\d{5})?")
 USGS_DISCHARGE = "00060"  # always in ft³/s
+# Columns that say, row by row, what the numbers beside them are.
+_UNIT_HEADERS = {"unit", "units", "unidade", "unit_of_measure", "variable", "variavel"}
+_PARAMETER_HEADERS = {"param", "parameter", "parametro", "parameter_cd", "parameter_code"}
+DESCRIBING_HEADERS = _UNIT_HEADERS | _PARAMETER_HEADERS
+# What a parameter's code stands for: 2 is the Water Survey of Canada's, and the others the USGS's.
+_PARAMETER_LABELS = {"2": "level", "60": "ft³/s", "65": "gage height"}
 
 
 class _Mention(NamedTuple):
@@ -81,11 +90,39 @@ def header_fault(header: Cell) -> str | None:
     return None
 
 
+@lru_cache(maxsize=1000)  # a column of units repeats its cells
 def unit_fault(unit: Cell) -> str | None:
     """Return what to tell the user if a cell that gives a unit or a quantity denies m³/s."""
     if re.fullmatch(_NO_FLOW_UNIT, _plain(unit)):
         return _message(_plain(unit), _NO_FLOW)
     return header_fault(unit)
+
+
+def is_unit(cell: Cell) -> bool:
+    """Return whether a cell is a unit and nothing else, as 'm³/s' and '(cfs)' are."""
+    written = _plain(cell).strip("()[] ")
+    if re.fullmatch(_NO_FLOW_UNIT, written) or _M3S.fullmatch(written):
+        return True
+    return any(
+        pattern.match(written) and not _FLOW_WORDS.search(written)
+        for pattern in _OTHER_FLOW_UNITS.values()
+    )
+
+
+def describing_columns(names: list[str]) -> dict[int, str]:
+    """Return, by position, those of a header's keys whose columns give a unit or a parameter."""
+    return {position: name for position, name in enumerate(names) if name in DESCRIBING_HEADERS}
+
+
+def row_fault(row: Row, describing: dict[int, str]) -> str | None:
+    """Return what to tell the user if a row's own unit or parameter denies that it holds m³/s."""
+    for position, name in describing.items():
+        label = row[position]
+        if name in _PARAMETER_HEADERS:
+            label = _PARAMETER_LABELS.get(identifier(label), label)
+        if fault := unit_fault(label):
+            return fault
+    return None
 
 
 def remarks_fault(remarks: Iterable[str]) -> str | None:
