@@ -33,6 +33,7 @@ from firmcore.tables.headers import (
     opening_rows,
     width_fault,
 )
+from firmcore.tables.numbers import is_blank
 from firmcore.tables.record import Fault
 from firmcore.words import text
 
@@ -169,5 +170,7 @@ def dated_table(grid: Grid, header_at: int, dates_at: int | None = None) -> Date
 
 
 def _is_row_of_units(row: Row) -> bool:
-    """Return whether a row has a unit standing alone in a cell, and no figures."""
-    return not has_figures(row) and any(map(is_unit, row.cells))
+    """Return whether a row has no figures, and either a unit in a cell or only dashes."""
+    if has_figures(row):
+        return False
+    return any(map(is_unit, row.cells)) or all(map(is_blank, row.cells))
