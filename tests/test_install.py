@@ -3,10 +3,14 @@
 import re
 import subprocess
 import sys
+import tomllib
 
 import pytest
+import yaml
+from packaging.requirements import Requirement
 from pytest import approx
 
+from firmcore import __version__
 from firmcore.cli import main
 from running import ROOT, read_json
 
@@ -18,10 +22,22 @@ def test_init_never_overwrites(tmp_path):
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("config.yaml", "mine")]
 
 
+def test_both_pin_files_agree_and_meet_the_declared_dependencies():
+    lines = (ROOT / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    pins = [line for line in lines if not line.startswith("#")]
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))
+    assert conda["dependencies"][-1]["pip"] == pins
+    versions = dict(pin.lower().split("==") for pin in pins)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    for needed in map(Requirement, project["dependencies"]):
+        assert versions[needed.name.lower()] in needed.specifier, needed
+
+
 def test_the_python_example_in_the_docs(capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
     page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    blocks, names = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL), {}
+    blocks = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+    names = {}
     for example, printed in zip(blocks[::2], blocks[1::2], strict=True):
         exec(example, names)
         assert capsys.readouterr().out == printed
@@ -40,6 +56,7 @@ def test_an_installed_study_gives_the_report(route, tmp_path):
     run(sys.executable, "-m", "venv", "env")
     programs = tmp_path / "env/bin"
     run(programs / "pip", "install", "--quiet", "--constraint", ROOT / "requirements.txt", source)
+    assert list(tmp_path.glob(f"env/lib/*/site-packages/firmcore-{__version__}.dist-info"))
     run(programs / "firmcore", "init", "my study", "--quick")
     run(programs / "snakemake", "--cores", 8, cwd=tmp_path / "my study")
     results = tmp_path / "my study/results"

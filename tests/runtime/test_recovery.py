@@ -14,7 +14,9 @@ from pytest import approx
 
 from firmcore.runtime import lease
 from firmcore.runtime.files import write_text
+from oracle import Enumeration
 from running import ROOT, command, contents, instance, snakemake, write_config
+from systems import thesis
 
 SLOW = instance(plants=20, methods=["mgr"])  # the printed MILP needs hours
 SLOW_RUN = "results/a/mgr/runs/printed-worst"
@@ -155,9 +157,14 @@ def test_a_killed_run_is_finished_by_running_it_again(tmp_path):
     again, calm = contents(tmp_path / "results"), contents(tmp_path / "calm")
     assert again["a/mgr/runs/printed-worst/summary.json"]["resumed_rows"] > 0
     assert again.keys() == calm.keys()
-    for name in (name for name in calm if name.endswith("allocation.csv")):
-        shares = [pd.to_numeric(tables[name]["allocation_mw"]) for tables in (again, calm)]
-        assert shares[0] == approx(shares[1], abs=1e-4)
+    # `mgr` may end at another point of the least core.
+    truth = Enumeration(thesis(8))
+    for method in ("exact", "mgr", "mgr/runs/printed-worst"):
+        shares = pd.to_numeric(again[f"a/{method}/allocation.csv"]["allocation_mw"])
+        found = (shares.sum(), truth.advantages(shares).min())
+        assert found == approx((truth.total, truth.delta), abs=1e-4)
+    by_exact = [pd.to_numeric(t["a/exact/allocation.csv"]["allocation_mw"]) for t in (again, calm)]
+    assert by_exact[0] == approx(by_exact[1], abs=1e-4)
 
 
 def test_a_write_that_dies_leaves_the_old_file(tmp_path, monkeypatch):

@@ -9,7 +9,9 @@ import pandas as pd
 from pytest import approx
 
 from decks import write_deck
+from oracle import Enumeration
 from running import ROOT, contents, instance, planned, read_json, snakemake, write_config
+from systems import thesis
 
 DRAWS = {"epsilon": 0.3, "draws": 4, "tie_break": ["vertex", "central"]}
 PADDED = """
@@ -175,7 +177,11 @@ def test_a_users_own_study(tmp_path):
     assert (offer["worst_coalition"], offer["delta_mw"]) == (["down"], approx(-5 / 3, abs=1e-5))
     hurried = read_json(results / "hurried/exact/summary.json")
     assert hurried["status"] == "time_limit"
-    assert hurried["delta_lower_mw"] <= hurried["delta_mw"] < 0 < hurried["delta_upper_mw"]
+    # Where time ran out is chance. What was claimed must be true all the same.
+    truth = Enumeration(thesis(8))
+    shares = pd.read_csv(results / "hurried/exact/allocation.csv")["allocation_mw"]
+    assert hurried["delta_lower_mw"] <= truth.advantages(shares).min() + 1e-6
+    assert truth.delta <= hurried["delta_upper_mw"] + 1e-6
     assert list(pd.read_csv(results / "deck/plants.csv")["id"]) == [1, 4]
     for words in ("the core is empty", "Prenucleolus", "(time limit)", "modif.dat", "whole record"):
         assert words in page
