@@ -1,7 +1,6 @@
 """What the report concludes, its comparisons and workbook, and what a reader can do in it."""
 
 import base64
-import html
 import re
 import shutil
 
@@ -22,6 +21,7 @@ from firmcore.report.results import Results, delta_text
 from firmcore.report.window import ends_at_floor
 from firmcore.runtime.files import read_csv, write_json
 from firmcore.study.config import read_config
+from reading import drawn_words, words
 from running import ROOT, instance, planned, read_json, snakemake, write_config
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -55,11 +55,6 @@ def portuguese(study, tmp_path_factory):
     results = shutil.copytree(study / "results", tmp_path_factory.mktemp("pt") / "results")
     write_report(results / "report.html", config_of(study, language="pt"))
     return results / "report.html"
-
-
-def words(page):
-    text = re.sub(r"<(script|style|pre)>.*?</\1>", "", page.read_text("utf-8"), flags=re.DOTALL)
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", text.replace("<td", " <td"))).split())
 
 
 def shares(study, name, method="exact"):
@@ -144,8 +139,7 @@ def test_the_portuguese_report_has_no_english_and_decimal_commas(study, portugue
     page, text = portuguese.read_text("utf-8"), words(portuguese)
     total = shares(study, "results.xlsx")["allocation_mw"].sum()
     assert f"sustentam juntas {total:_.1f} MW".replace(".", ",").replace("_", ".") in text
-    drawn = [base64.b64decode(svg).decode() for svg in re.findall('xml;base64,([^"]+)', page)]
-    text += " ".join(re.findall(r"<text.*?>(.*?)</text>", "".join(drawn)))
+    text += drawn_words(portuguese)
     assert "Energia armazenada" in text
     assert not re.search(r"\b(the|of|and|by|with|players?|energy|nan|None)\b", text)
     assert not re.search(

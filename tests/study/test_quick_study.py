@@ -1,7 +1,5 @@
 """The quick study, end to end, and its report in a browser."""
 
-import base64
-import io
 import re
 
 import pandas as pd
@@ -10,6 +8,7 @@ from pytest import approx
 
 from browser import in_browser, needs_chromium
 from oracle import Enumeration
+from reading import charts, downloaded
 from running import ROOT, read_json, snakemake
 from systems import thesis
 
@@ -69,8 +68,7 @@ def test_the_report_is_offline_and_tells_the_results(quick):
     assert not re.search(r"\b(nan|None|inf)\b", re.sub(r'"data:[^"]*"', "", page))
     for words in ("sustain 948.2 MW together", "δ = 4.9664 MW", "Table 2.3", "2011 computer"):
         assert words in page
-    download = re.search(r'download="overview.csv" href="data:text/csv;base64,([^"]+)', page)[1]
-    overview = pd.read_csv(io.BytesIO(base64.b64decode(download)))
+    overview = downloaded(quick / "report.html", "overview")
     assert list(overview["Together (MW)"]) == approx([615.7736, 948.2452, 2346.9044], abs=1e-3)
 
 
@@ -88,6 +86,17 @@ def test_the_report_opens_with_findings_and_their_figures(quick):
     assert float(re.search(r"costs ([\d.]+) times a draw", opening)[1]) == approx(ratio, rel=0.05)
     outside = (draws.query("sampling == 'uniform'")["core_loss"] > 0).sum()
     assert f"Of 10 draws, {outside} fell outside the core" in opening
+
+
+def test_the_first_chart_has_four_labelled_lines_and_the_timings_no_gaps(quick):
+    labels = {text for text in charts(quick / "report.html")[0] if re.search("[a-z]", text)}
+    lines = {"exact", "full_lp", "mgr, printed MILP", "mrr, one draw"}
+    assert labels == lines | {"Players", "CPU time (s)"}
+    timings = downloaded(quick / "report.html", "cpu-times").set_index("Instance")
+    assert timings.notna().all(axis=None)
+    solves = downloaded(quick / "report.html", "timings").groupby("Instance")["CPU time (s)"]
+    assert timings["In all (s)"].to_dict() == approx(solves.sum().to_dict(), abs=1e-4)
+    assert timings["Its time (s)"].to_dict() == approx(solves.max().to_dict(), abs=1e-4)
 
 
 @needs_chromium

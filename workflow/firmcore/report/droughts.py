@@ -64,8 +64,7 @@ def blocks(results: Results) -> list[Block]:
     if len(pooling.droughts) > 1:
         told += [
             Heading(t("choice.title")),
-            Paragraph(*_stable_option(pooling)),
-            Paragraph(*_pooled_option(pooling)),
+            *choice(pooling),
             exposure.chart(pooling, advice.chosen(results) or POOLED),
         ]
     return told
@@ -124,6 +123,11 @@ def _rivers_table(pooling: Pooling) -> Table:
     formats = dict.fromkeys(data.columns[1:], percents(0))
     name = f"{pooling.results.name}-rivers-in-droughts"
     return Table.of(name, t("table.rivers_in_droughts"), data, formats, folded=True)
+
+
+def choice(pooling: Pooling) -> list[Paragraph]:
+    """Return the case for a stable allocation, and the case for the pooled one."""
+    return [Paragraph(*_stable_option(pooling)), Paragraph(*_pooled_option(pooling))]
 
 
 def _stable_option(pooling: Pooling) -> list[str]:
