@@ -31,7 +31,7 @@ FAMILIES = {
     "column.{measure}": MEASURES,
     "column.{bound}": BOUNDS,
     "measure.{key}": [*MEASURES, "tie_break"],
-    "adjustment.{adjustment}": ["none", *ADJUSTMENTS],
+    "adjustment.{name}": ["none", *ADJUSTMENTS, "variable_head"],
     "term.{name}": ENGLISH["term"],
     "meaning.{name}": ENGLISH["term"],
     "reason.{key}": ENGLISH["reason"],

@@ -88,6 +88,7 @@ def recommendation(results: Results) -> Advice:
     return Advice(
         t("advice.use", name=results.name, rule=results.label(method), method=method),
         *_stability(results, method),
+        t("advice.at_effective_heads") if results.instance.heads else None,
     )
 
 

@@ -10,12 +10,13 @@ def blocks(study: list[Results], lead: Results) -> list[Block]:
     """Return the first screen. `lead` is the instance whose answer it gives."""
     subject = Paragraph(t("opening.question"), _which_instance(study, lead), *_firm_energy(lead))
     method = advice.chosen(lead)
+    model = t("opening.variable_head" if lead.instance.heads else "opening.constant_head")
     if method is None:
-        return [subject]
+        return [subject, Paragraph(model)]
     return [
         subject,
         Advice(*advice.recommendation(lead), checks.confirmation(lead, method)),
-        Paragraph(*droughts.caution(lead), t("made.model")),
+        Paragraph(*droughts.caution(lead), model),
     ]
 
 

@@ -13,6 +13,7 @@ from firmcore.report import (
     audit,
     compare,
     findings,
+    heads,
     instance,
     made,
     sampled,
@@ -75,6 +76,7 @@ def _sections(
     sections = {
         "section.findings": findings.section(study, pairs, matches),
         "section.allocation": _allocation(lead, with_chart=not charted),
+        "section.heads": heads.section(study),
         "section.compare": compare.section(pairs),
         "section.sampling": sampled.section(study),
         "section.speed": speed.section(study, with_figure=not about_sampling),

@@ -8,7 +8,7 @@ from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
 from openpyxl.styles import Alignment, Font
 
-from firmcore.report import advice, droughts, instance, shares
+from firmcore.report import advice, droughts, heads, instance, shares
 from firmcore.report.blocks import title
 from firmcore.report.compare import Pair
 from firmcore.report.language import mark_text, t, yes_or_no
@@ -22,6 +22,10 @@ _FORMATS = {
     "column.gain": "0.0%",
     "column.above_worst": "0.0%",
     "column.share_of_usual": "0%",
+    "column.head_change": "0.0%",
+    "column.head_error": "0.0%",
+    "column.head_constant": _FOUR_DECIMALS,
+    "column.head_effective": _FOUR_DECIMALS,
     "column.delta_lower": _FOUR_DECIMALS,
     "column.delta_upper": _FOUR_DECIMALS,
     "column.advantage_lower": _FOUR_DECIMALS,
@@ -55,6 +59,7 @@ def _sheets(study: list[Results], pairs: list[Pair]) -> dict[str, pd.DataFrame]:
         sheets[t("sheet.droughts")] = pd.concat(map(_droughts, poolings))
         sheets[t("sheet.by_drought")] = pd.concat(map(_shares_by_drought, poolings))
         sheets[t("sheet.rivers")] = pd.concat(map(_rivers_by_drought, poolings))
+    sheets |= heads.sheets(study)
     if pairs:
         sheets[t("sheet.comparisons")] = pd.concat(map(_changes, pairs))
     # The number keeps apart names that Excel's limit would make alike.
