@@ -11,6 +11,7 @@ include: "workflow/rules/instances.smk"
 include: "workflow/rules/firm_energy.smk"
 include: "workflow/rules/least_core.smk"
 include: "workflow/rules/validation.smk"
+include: "workflow/rules/heads.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/maintenance.smk"
 

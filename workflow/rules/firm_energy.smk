@@ -15,6 +15,7 @@ rule firm_energy:
         "prepare"
     conda:
         ENVIRONMENT
+    threads: solve_threads
     resources:
         mem_mb=4000,
         runtime=60,

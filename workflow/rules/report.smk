@@ -33,9 +33,11 @@ rule report:
     """The whole study as one offline HTML file, and its main tables as a workbook."""
     input:
         results=all_results,
+        heads=head_effect_files,
         comparisons=rules.comparison_table.output if STUDY.config.compare else [],
         templates=sorted(str(file) for file in (ROOT / "report").rglob("*.*")),
         thesis=str(ROOT / "resources/thesis.yaml"),
+        rivers=str(ROOT / "resources/rivers.csv"),
     output:
         report=f"{RESULTS}/report.html",
         workbook=f"{RESULTS}/{STUDY.config.workbook}",
