@@ -100,6 +100,12 @@ def test_grdc_shows_its_decimal_mark_by_its_missing_code(tmp_path):
         flows_in(tmp_path, holed, ["value"])
 
 
+def test_grdc_with_a_column_of_flags(tmp_path):
+    content = grdc(DAILY["1"]).replace(b"Value\n", b"Value; Flag\n")
+    content = content.replace(b"00\n19", b"00; 1\n19")
+    assert flows_in(tmp_path, content, ["value"]) == FIRST
+
+
 def usgs(header):
     start = "# These data are invented\n# Flow in cubic feet per second\n"
     start += f"agency_cd\tsite_no\tdatetime\t{header}\t7_00060_00003_cd\n5s\t15s\t20d\t14n\t10s\n"
@@ -146,6 +152,8 @@ def long_named(flow, **more):
     [
         (long_named("flow (ft³/s)"), "in ft³/s"),
         (long_named("Q_cfs"), "in ft³/s"),
+        (long_named("00060_Mean"), "a USGS station's flows"),
+        (long_named("X_00065_00003"), "levels"),
         (long_named("flow", unit="ft^3/s"), "in ft³/s"),
         (long_named("value", parameter_cd="00060"), "in ft³/s"),
         (long_named("Vazão (L/s)"), "in l/s"),
@@ -158,6 +166,7 @@ def long_named(flow, **more):
         ("# cfs, which can be converted to m3/s\n" + TABLE, "in ft³/s"),
         (TABLE + "Nota: valores em litros por segundo\n", "in l/s"),
         (TABLE.replace("\n", "\n,cfs,cfs\n", 1), "in ft³/s"),
+        (TABLE.replace("1932-01", "From here on in cfs\n1932-01"), "in ft³/s"),
         ("# Unit of measure: cm\n" + TABLE, "levels"),
         ("Cotas médias (cm)\n" + TABLE, "levels"),
         ("Vazões (l/s)\n" + BY_YEAR, "in l/s"),

@@ -21,13 +21,16 @@ from tables.test_inflows import by_year, workbook_2019
 TRIALS = 60
 WORDS = ["", "-1", "0", "13", "00000", "1e999", "9" * 400, "nan", "1,5", "1.5", "'", '"', "%", "é"]
 WORDS += ["\0", "\n", ";", ",", "\t", "²", "٣", "9999", "USINA", "1931", "id", "ano", "data"]
+WORDS += ["#", "#REF!", "-999", "cfs"]
 
 
 def damaged(content, chance):
     """As editors, spreadsheets, broken transfers and slips of the finger leave a file."""
     for _ in range(chance.randint(1, 3)):
-        lines, at = content.splitlines(keepends=True) or [b""], chance.randrange(len(content) + 1)
-        k, word = chance.randrange(len(lines)), chance.choice(WORDS).encode()
+        lines = content.splitlines(keepends=True) or [b""]
+        at = chance.randrange(len(content) + 1)
+        k = chance.randrange(len(lines))
+        word = chance.choice(WORDS).encode()
         mark = chance.choice([mark for mark in (b",", b";") if mark in content] or [b" "])
         cells = lines[k].split(mark)
         cells[chance.choice([j for j, cell in enumerate(cells) if cell] or [0])] = word

@@ -119,6 +119,11 @@ def test_the_report_has_a_sentence_that_lists_each_note(entry, code):
         assert "26–27" in t(entry, all=["26–27"])
 
 
+def test_a_year_that_is_centuries_off_is_named(tmp_path):
+    with pytest.raises(InputError, match="1931-01 in row 2 to 9131-05 in row 6 is past the limit"):
+        read_inflows(save(tmp_path, TABLE.replace("1931-05", "9131-05")))
+
+
 def test_skipped_rows_are_told(tmp_path):
     record = read_inflows(save(tmp_path, TABLE + "Média,140,170\nMLT,140,170\n"))
     assert record.notes == {"skipped_rows": ["26–27"]}

@@ -11,7 +11,7 @@ import numpy as np
 
 from firmcore.arrays import Floats
 
-_USUAL_CODE = re.compile(r"-(99+(\.9+)?|([1-8])\3{2,}|3276[78])")  # -99.9, -888, -32768
+_USUAL_CODE = re.compile(r"-(99+(\.9+)?|7{3,}|8{3,}|3276[78])")  # -99.9, -888, -32768
 _SMALL_CODES = (-1.0, -9.0, -9.9, -9.99)
 _POSITIVE_CODE = re.compile(r"9{4,}(\.9+)?|999\.9+")
 _LEAST_LARGE_CODE = 99  # in size; a smaller negative number may be a small stream's true flow

@@ -10,12 +10,8 @@ from firmcore.tables.delimited import text_grids
 from firmcore.tables.flows.by_date import read_by_date
 from firmcore.tables.flows.by_month import day_columns, read_by_month
 from firmcore.tables.flows.by_year import is_bare_year_row, names_twelve_months, read_by_year
-from firmcore.tables.flows.dated import (
-    dated_table,
-    heads_dates,
-    named_date_header,
-    unnamed_date_header,
-)
+from firmcore.tables.flows.date_header import heads_dates, named_date_header, unnamed_date_header
+from firmcore.tables.flows.dated import dated_table
 from firmcore.tables.flows.long import read_long, station_column
 from firmcore.tables.grid import Grid, Row
 from firmcore.tables.headers import COMMENT_MARKS, find_headers, opening_rows

@@ -9,7 +9,7 @@ import pandas as pd
 from firmcore.errors import InputError
 from firmcore.limits import MAX_ROWS, MAX_STATIONS
 from firmcore.tables.cells import formula_fault, plain_cell
-from firmcore.words import Cell, key
+from firmcore.words import Cell, key, text
 
 NO_ROW = -1  # a row number that messages leave out
 
@@ -42,6 +42,11 @@ class Row:
     def keys(self) -> list[str]:
         """The cells without case, accents and punctuation."""
         return [key(cell) for cell in self.cells]
+
+    @property
+    def line(self) -> str:
+        """The cells as one line of text."""
+        return " ".join(map(text, self.filled))
 
     @property
     def filled(self) -> list[Cell]:

@@ -77,10 +77,11 @@ def try_numbers(grid: Grid, name: str, column: Column, remarks: Sequence[str]) -
     """
     cells = _texts(column)
     file_marks = _shown_marks(cells)
-    if not file_marks:
-        codes = _CODE_WITH_DECIMALS.finditer("\n".join([*remarks, *cells]))
-        file_marks = {code[1] for code in codes}
-    return _parse_column(name, column, _choose_mark(grid, cells, file_marks))
+    mark = _choose_mark(grid, cells, file_marks)
+    if mark is None and not file_marks:
+        code = _CODE_WITH_DECIMALS.search("\n".join([*remarks, *sorted(cells)]))
+        mark = code[1] if code else None
+    return _parse_column(name, column, mark)
 
 
 @lru_cache(maxsize=100_000)

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field, replace
 from firmcore.errors import InputError
 from firmcore.months import MONTH_NAMES, Date
 from firmcore.tables.cells import spreadsheet_fault
-from firmcore.tables.flows.dated import row_text
 from firmcore.tables.flows.dates import YEAR_HEADERS, is_evident_date
 from firmcore.tables.flows.monthly import FlowCells, monthly_record, skipped_rows_note
 from firmcore.tables.flows.stations import STATION_HEADERS, is_station_title, station_name
@@ -127,7 +126,7 @@ def _split_rows(grid: Grid, start_at: int, columns: _Columns) -> _Parts:
     skipped = []
     for position, row in enumerate(grid.rows):
         if is_comment(grid, row):
-            remarks.append(row_text(row))
+            remarks.append(row.line)
             continue
         if position >= start_at and _is_year(row[columns.year]):
             station = _station_of_new_block(row, blocks[-1], columns)
@@ -135,7 +134,7 @@ def _split_rows(grid: Grid, start_at: int, columns: _Columns) -> _Parts:
                 blocks.append(_Block(station))
             blocks[-1].rows.append(row)
             continue
-        remarks.append(row_text(row))
+        remarks.append(row.line)
         is_lone_cell = len(row.filled) == 1
         if is_lone_cell and is_station_title(row.filled[0]):
             blocks.append(_Block(station_name(row.filled[0])))

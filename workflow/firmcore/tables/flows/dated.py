@@ -1,16 +1,13 @@
-"""What the layouts with a date in each row share: finding the header, and choosing the rows."""
+"""A table with a date in each row, and the rules that its three layouts share."""
 
 from dataclasses import dataclass
-from itertools import islice, pairwise
 
+from firmcore.tables.flows.date_header import is_row_of_units
 from firmcore.tables.flows.dates import (
     DATE_HEADERS,
-    SAMPLE_ROWS,
     YEAR_HEADERS,
     DatedRows,
     date_cells,
-    is_date,
-    is_evident_date,
     read_dates,
 )
 from firmcore.tables.flows.monthly import FlowCells, skipped_rows_note
@@ -18,7 +15,6 @@ from firmcore.tables.flows.units import (
     DESCRIBING_HEADERS,
     describing_columns,
     header_fault,
-    is_unit,
     remarks_fault,
     row_fault,
     states_m3s,
@@ -27,15 +23,10 @@ from firmcore.tables.flows.units import (
 from firmcore.tables.grid import NO_ROW, Grid, Row
 from firmcore.tables.headers import (
     data_rows,
-    find_headers,
     has_figures,
-    is_comment,
-    opening_rows,
     width_fault,
 )
-from firmcore.tables.numbers import is_blank
 from firmcore.tables.record import Fault
-from firmcore.words import text
 
 
 @dataclass(frozen=True)
@@ -50,6 +41,7 @@ class DatedTable:
 
     @property
     def header(self) -> Row:
+        """The row that names the columns."""
         return self.grid.rows[self.header_at]
 
     def other_columns(self) -> list[int]:
@@ -75,7 +67,7 @@ class DatedTable:
         """Return a collection with no flows yet, for a layout's reader to fill."""
         return FlowCells(
             daily=dated.daily,
-            remarks=self._remarks(),
+            remarks=self._remarks(dated.skipped),
             skipped=list(dated.skipped),
             notes=skipped_rows_note(dated.skipped),
         )
@@ -96,60 +88,14 @@ class DatedTable:
                 faults[position] = Fault(NO_ROW, around)
         return faults
 
-    def _remarks(self) -> list[str]:
-        """Return the text of the sheet's name, and of the titles, comments and closing notes."""
-        in_table = {row.number for row in [self.header, self.units, *self.rows]}
+    def _remarks(self, skipped: list[Fault]) -> list[str]:
+        """Return the sheet's name, and the text above, below and between the rows of data."""
+        skipped_numbers = {fault.row_number for fault in skipped}
+        data = [row for row in self.rows if row.number not in skipped_numbers or has_figures(row)]
+        in_table = {row.number for row in [self.header, self.units, *data]}
         others = [row for row in self.grid.rows if row.number not in in_table]
-        lines = [row_text(row) for row in others if row.cells != self.header.cells]
+        lines = [row.line for row in others if row.cells != self.header.cells]
         return [self.grid.sheet, *lines]
-
-
-def row_text(row: Row) -> str:
-    """Return a row's cells as one line."""
-    return " ".join(map(text, row.filled))
-
-
-def named_date_header(grid: Grid) -> int | None:
-    """Return the position of the header that names a column of dates, if there is one.
-
-    A title such as "Data; 2020" may stand above it. So the header is the one that has dates
-    under it, and then the widest.
-    """
-
-    def likelihood(position: int) -> tuple[bool, bool, int]:
-        has_dates = heads_dates(grid, position)
-        is_next_to_them = heads_dates(grid, position, within_rows=1)
-        return has_dates, is_next_to_them, len(grid.rows[position].cells)
-
-    return max(find_headers(grid, _names_dates), key=likelihood, default=None)
-
-
-def _names_dates(row: Row) -> bool:
-    return len(row.cells) > 1 and not set(DATE_HEADERS).isdisjoint(row.keys)
-
-
-def heads_dates(grid: Grid, header_at: int, within_rows: int = SAMPLE_ROWS) -> bool:
-    """Return whether a row soon under a header fits it, and has a date where it names one."""
-    header = grid.rows[header_at]
-    under = (row for row in islice(grid.rows, header_at + 1, None) if not is_comment(grid, row))
-    fitting = [row for row in islice(under, within_rows) if not width_fault(row, header)]
-    return any(is_date(cell) for _, cell in date_cells(header.keys, fitting))
-
-
-def unnamed_date_header(grid: Grid) -> tuple[int, int] | None:
-    """Return the positions of a header and of its dates, whose name is blank or unknown to us."""
-    opening = opening_rows(grid)
-    opening[1:] = [at for at in opening[1:] if not _is_row_of_units(grid.rows[at])]
-    for header_at, row_at in pairwise(opening):
-        header = grid.rows[header_at]
-        if len(header.cells) < 2 or any(map(is_evident_date, header.cells)):
-            continue
-        first_rows = grid.rows[row_at : row_at + 2]
-        for position, name in enumerate(header.keys):
-            is_name = not name[:1].isdigit()
-            if is_name and all(is_evident_date(row[position]) for row in first_rows):
-                return header_at, position
-    return None
 
 
 def dated_table(grid: Grid, header_at: int, dates_at: int | None = None) -> DatedTable:
@@ -164,13 +110,6 @@ def dated_table(grid: Grid, header_at: int, dates_at: int | None = None) -> Date
             raise grid.error(header, f"column '{name}' stands twice. Rename or delete one.")
     rows = data_rows(grid, header_at)
     units = Row(NO_ROW, [])
-    if len(rows) > 1 and _is_row_of_units(rows[0]):
+    if len(rows) > 1 and is_row_of_units(rows[0]):
         units = rows.pop(0)
     return DatedTable(grid, header_at, names, rows, units)
-
-
-def _is_row_of_units(row: Row) -> bool:
-    """Return whether a row has no figures, and either a unit in a cell or only dashes."""
-    if has_figures(row):
-        return False
-    return any(map(is_unit, row.cells)) or all(map(is_blank, row.cells))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from firmcore.arrays import Floats, Indices, Mask
 from firmcore.errors import InputError
+from firmcore.limits import MAX_MONTHS
 from firmcore.months import Date, days_in, label, month_index
 from firmcore.tables.codes import missing_codes
 from firmcore.tables.grid import NO_ROW, Grid, Row, place
@@ -117,6 +118,14 @@ def _assign_slots(grid: Grid, found: FlowCells) -> _Slots:
     month, day = np.fromiter(chain.from_iterable(found.dates), int).reshape(-1, 2).T
     first_month = int(month.min())
     month_count = int(month.max()) - first_month + 1
+    if month_count > MAX_MONTHS:  # most often, a year is mistyped
+        first_row = found.cells[int(month.argmin())][0]
+        last_row = found.cells[int(month.argmax())][0]
+        raise InputError(
+            f"{grid.source}: from {label(first_month)} in row {first_row.number} to "
+            f"{label(int(month.max()))} in row {last_row.number} is past the limit of "
+            f"{MAX_MONTHS:,} months. Check those dates."
+        )
     check_record_size(grid.source, month_count, len(names))
     slot = (month - first_month) * len(names) + station
     return _Slots(first_month, month_count, list(names), station, slot, day)

@@ -13,7 +13,7 @@ from firmcore.tables.grid import Row
 from firmcore.words import Cell, identifier, key, text
 
 # The patterns are matched against text in which ³ has become 3.
-_PER_SECOND = r"(\s?[/_]\s?s(e[cg])?|\W?s\^?[-−]1)"
+_PER_SECOND = r"(\s?[/_]\s?s(e[cg])?|\W?s\^?[-−]1)"  # /s, _s, /sec or s-1
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -21,19 +21,23 @@ def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W_])({pattern})(?![^\W_])", re.IGNORECASE)
 
 
+# Units of flow, by their signs and by their names in English and Portuguese.
 _M3S = _words(rf"m\W?3({_PER_SECOND}|s)|cms|cumecs?|cubic met\w+ per sec\w*|metros c\w+ por seg\w*")
-_CUBIC_FEET = r"k?cfs|cusecs?|(ft|feet|p[eé]s)\W?3|cu\.? ?ft|cubic[ _]f[eo]+t|p[eé]s c[uú]bicos"
+_CUBIC_FEET = r"k?cfs|cusecs?|(ft|feet|p[eé]s)\^?3|cu\.? ?ft|cubic[ _]f[eo]+t|p[eé]s c[uú]bicos"
 _LITRES = rf"l{_PER_SECOND}|lps|(lit(er|re|ro)s?)[ /](per |por )?s\w*|(flow|vaz[aã]o|q)_ls"
 _SLOWER_RATES = r"[hk]?m\W?3\s?/\s?(h|d|day|dia|month|m[eê]s|year|ano)|ml/d(ay)?|acre.f\w+|mgd"
 _MULTIPLES = rf"(1[.,]?000|10\^?3|mil|thousands?( of)?) ?m\W?3{_PER_SECOND}|[hk]m3{_PER_SECOND}"
 _IN_CUBIC_FEET = "in ft³/s (1 ft³/s is 0.0283168 m³/s)"
+# What a message says of each unit that is not m³/s, and the pattern that finds it.
 _OTHER_FLOW_UNITS = {
     _IN_CUBIC_FEET: _words(_CUBIC_FEET),
     "in l/s (1 l/s is 0.001 m³/s)": _words(_LITRES),
     "volumes by the hour, day, month or year": _words(_SLOWER_RATES),
     "in multiples of m³/s": _words(_MULTIPLES),
 }
-# Case matters here: "(M)" after a station's name is "montante".
+
+# Units and names of quantities that are no flows.
+# Case matters in the units: "(M)" after a station's name is "montante".
 _NO_FLOW_UNIT = r"(mm|cm|m|ft|feet|[hH]m3|MW\w*|[GM]Wh|%)(/\w+)?"
 _NO_FLOW_WORDS = (
     r"cotas?|n[ií]ve(l|is)|(water[ _])?levels?|stage|gau?ge[ _]height|"
@@ -41,14 +45,19 @@ _NO_FLOW_WORDS = (
 )
 _NO_FLOW = "levels, rain, volumes or energy, and no flows"
 _FLOW_WORDS = _words(r"\w*flows?|discharges?|vaz[aã]o|vaz[oõ]es|descargas?")
+
+# Remarks that say outright what the unit is. 'Must be converted to m³/s' does not.
 _DECLARED_UNIT = re.compile(r"\W*(units?|unidades?)\b([\w ]*[:=])?\s*(?P<unit>.*?)\.?", re.I)
 _CONVERTED = re.compile(
-    r"(?<!be )(?<!not )\bconvert(ed|id[ao]s?)\b.*\b(to|into|para|em)\b(?P<unit>.*)",
+    r"(?<!be )(?<!not )(?<!ser )\bconvert(ed|id[ao]s?)\b.*\b(to|into|para|em)\b(?P<unit>.*)",
     re.I,
 )
-# The USGS heads a column with a series' number, a quantity's code and a statistic's code.
-_USGS_HEADER = re.compile(r"(x|\d+)_(?P<quantity>\d{5})(_\d{5})?")
+
+# The USGS heads a column with a series' number, a quantity's code and a statistic: 7_00060_00003.
+# Libraries leave out the first or the last. The code alone could be a station.
+_USGS_HEADER = re.compile(r"(?=.*_)((x|\d+)_)??(?P<quantity>00\d{3})(_\d{5}|_mean)?")
 USGS_DISCHARGE = "00060"  # always in ft³/s
+
 # Columns that say, row by row, what the numbers beside them are.
 _UNIT_HEADERS = {"unit", "units", "unidade", "unit_of_measure", "variable", "variavel"}
 _PARAMETER_HEADERS = {"param", "parameter", "parametro", "parameter_cd", "parameter_code"}
@@ -99,7 +108,7 @@ def unit_fault(unit: Cell) -> str | None:
 
 
 def is_unit(cell: Cell) -> bool:
-    """Return whether a cell is a unit and nothing else, as 'm³/s' and '(cfs)' are."""
+    """Return whether a cell is a unit, as 'm³/s' and '(cfs)' are, and 'flow_ls' is not."""
     written = _plain(cell).strip("()[] ")
     if re.fullmatch(_NO_FLOW_UNIT, written) or _M3S.fullmatch(written):
         return True
