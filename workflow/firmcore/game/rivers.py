@@ -24,6 +24,9 @@ def river_game(
     Summed over the rivers, these values bound f(S) from above. At the grand coalition's monthly
     prices, which are the default, the whole rivers' values sum to f(N).
     """
+    is_that_river = game.prices is not None and len(players) == game.size
+    if is_that_river and prices is None:
+        return game
     if prices is None:
         prices = game.grand_duals.energy
     system, prices = priced_months(game.system, prices)

@@ -12,11 +12,15 @@ from firmcore.allocation.master import Face, Master
 from firmcore.allocation.progress import Progress
 from firmcore.allocation.projection import by_surplus
 from firmcore.allocation.result import Allocation
+from firmcore.arrays import Floats
 from firmcore.config.keys import Keys
+from firmcore.game.base import Game
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods.base import Kind, Method
 from firmcore.proof import bounds_meet
 from firmcore.runtime import clock
+from firmcore.search.screen import FullScreen
+from firmcore.search.separation import Separation
 from firmcore.search.start import ProvedShares
 
 log = logging.getLogger(__name__)
@@ -32,6 +36,22 @@ def nucleolus(
     """
     progress = Progress(Master(game, solver), saved_rows, gap_mw)
     return raise_levels(RowGenerator.with_search(game, progress), lambda: deep_start(game, solver))
+
+
+def nucleolus_by_screen(game: Game, solver: str) -> Allocation:
+    """Return what `nucleolus` does, by screening every coalition.
+
+    With few players that is much quicker, since it needs neither a tree nor a good start.
+    """
+    master = Master(game, solver)
+    progress = Progress(master)
+    screen = FullScreen(game)
+
+    def oracle(shares: Floats, level: float) -> Separation:
+        return screen.separate(shares, level, skip=master.span)
+
+    generator = RowGenerator(progress, oracle)
+    return raise_levels(generator, lambda: ProvedShares(progress.shares, progress.lower_mw))
 
 
 def raise_levels(generator: RowGenerator, find_start: Callable[[], ProvedShares]) -> Allocation:

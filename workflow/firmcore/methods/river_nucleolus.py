@@ -9,8 +9,10 @@ from firmcore.game.firm import FirmEnergyGame
 from firmcore.game.rivers import river_game, rivers_of
 from firmcore.hydro.prices import evenest_prices
 from firmcore.methods.base import Kind, Method
-from firmcore.methods.nucleolus import nucleolus
+from firmcore.methods.nucleolus import nucleolus, nucleolus_by_screen
 from firmcore.runtime import clock, parallel
+
+_MAX_SCREENED_PLAYERS = 12  # up to 4,094 coalitions, which are sooner listed than searched
 
 
 def river_nucleolus(game: FirmEnergyGame, solver: str) -> Allocation:
@@ -30,7 +32,10 @@ def river_nucleolus(game: FirmEnergyGame, solver: str) -> Allocation:
         river = river_game(game, players, prices)
         if river.size == 1:
             return np.array([river.total_mw]), True
-        result = nucleolus(river, solver)
+        if river.size <= _MAX_SCREENED_PLAYERS:
+            result = nucleolus_by_screen(river, solver)
+        else:
+            result = nucleolus(river, solver)
         return result.shares_mw, result.finished
 
     shares = np.zeros(game.size)

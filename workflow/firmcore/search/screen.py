@@ -15,6 +15,7 @@ from firmcore.game.base import Game
 from firmcore.game.coalitions import all_coalitions
 from firmcore.runtime import clock
 from firmcore.search.separation import Separation
+from firmcore.search.span import Span
 from firmcore.tolerances import BOUND_IS_VALUE
 
 MAX_ANCHORS = 80  # beyond this, applying one more bound costs more than the LPs it saves
@@ -140,12 +141,16 @@ class FullScreen(Screen):
         self._tighten_by(game.everyone, np.arange(len(self.coalitions)))
         self._anchors_applied += 1
 
-    def worst(self, shares: Floats) -> tuple[Coalition, float]:
-        """Return the coalition with the least advantage, and that advantage."""
+    def worst(self, shares: Floats, skip: Span | None = None) -> tuple[Coalition, float]:
+        """Return the coalition outside `skip` with the least advantage, and that advantage."""
         received_mw = self._received_mw(shares)
         floors_mw = received_mw - self._upper_mw  # no row's advantage is below its floor
+        if skip is not None:
+            floors_mw[skip.contains(self.coalitions)] = np.inf
         self._value_row(floors_mw.argmin())
         valued = np.flatnonzero(self._is_valued)
+        if skip is not None:
+            valued = valued[~skip.contains(self.coalitions[valued])]
         advantages = received_mw[valued] - self._upper_mw[valued]
         worst_row = valued[advantages.argmin()]
         least_mw = advantages.min()
@@ -166,9 +171,9 @@ class FullScreen(Screen):
             rivals = rivals[received_mw[rivals] - self._upper_mw[rivals] < least_mw]
         return self.coalitions[worst_row], float(least_mw)
 
-    def separate(self, shares: Floats, level: float) -> Separation:
-        """Find the worst-off coalition, if its advantage is below `level`."""
-        coalition, advantage = self.worst(shares)
+    def separate(self, shares: Floats, level: float, skip: Span | None = None) -> Separation:
+        """Find the worst-off coalition outside `skip`, if its advantage is below `level`."""
+        coalition, advantage = self.worst(shares, skip)
         found = [coalition] if advantage < level else []
         return Separation(found, advantage, finished=True)
 
