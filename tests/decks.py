@@ -24,6 +24,8 @@ class Plant:
     area: tuple = (0, 0, 0, 0, 0)
     evaporation: tuple = (0,) * 12
     tailrace: float = 500
+    tailraces: tuple = ()  # of each: the level of the lake below, and five coefficients
+    spill_raises_tailrace: bool = True
     specific: float = 0.009
     loss: float = 0
     loss_type: int = 2
@@ -42,7 +44,10 @@ class Plant:
         head += struct.pack(f"<10{'d' if wide else 'f'}", *self.level, *self.area)
         head += struct.pack("<18i5f", *self.evaporation, self.sets, *counts, *powers) + bytes(320)
         head += struct.pack("<5i2f", *flows, self.specific, self.loss)
-        tail = struct.pack("<f28x2fi", self.tailrace, *self.outages, self.loss_type)
+        six = np.array([*self.tailraces, *[(0,) * 6] * 6][:6], dtype=float)
+        head += struct.pack("<i36f", len(self.tailraces), *six[:, 1:].ravel(), *six[:, 0])
+        tail = struct.pack("<fi24x", self.tailrace, self.spill_raises_tailrace)
+        tail += struct.pack("<2fi", *self.outages, self.loss_type)
         tail += b" " * 51 + struct.pack("<f", self.volumes[1]) + self.regulation
         return head + bytes((832 if wide else 792) - len(head) - len(tail)) + tail
 
