@@ -30,7 +30,8 @@ CURVES = {
     ),
     "2": PlantCurves(Curve.flat(499.5), Tailrace((Curve.flat(400),))),
 }
-FULL = """id,volume_hm3,level_m,flow_m3s,tailrace_m,lake_below_m,head_loss_percent,spill_raises_tailrace,modif
+FULL = """id,volume_hm3,level_m,flow_m3s,tailrace_m,lake_below_m,\
+head_loss_percent,spill_raises_tailrace,modif
 1,100,580,0,500,499,2,no,
 1,1100,604,300,502,499,,,
 1,,,0,503,503,,,

@@ -1,4 +1,5 @@
-# Brazil as it stood in October 2023, over its whole flow record, with real limits and losses:
+# Brazil as it stood in October 2023, over its whole flow record, with real limits, losses and
+# variable head:
 #   snakemake --cores 8 --configfile workflow/studies/brazil_record.yaml
 results: results/brazil_record
 plant_table: resources/brazil_2023_plants.csv
@@ -10,7 +11,9 @@ instances:
   - name: whole_record
     plants: all
     loss_table: resources/brazil_2023_losses.csv
+    head_table: resources/brazil_2023_heads.csv
     adjustments: all
+    head: variable
     start: record
     methods: [river_nucleolus, pooled, critical_period]
     gap_mw: 5
@@ -19,7 +22,9 @@ instances:
   - name: official_drought
     plants: all
     loss_table: resources/brazil_2023_losses.csv
+    head_table: resources/brazil_2023_heads.csv
     adjustments: all
+    head: variable
     start: 1949-06
     months: 90
     initial_storage: 1

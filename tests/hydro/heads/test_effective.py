@@ -153,10 +153,19 @@ def changed(plant, column, old, new):
     [
         ({"head_table": None}, "`head: variable` needs the plants' curves"),
         ({"head": "varying"}, "a kind of head: constant, variable"),
-        ({"head_table": changed(3, "level_m", 75, 52)}, r"Aside \(id 3\) has no head.* 52 m.* 53 m"),
+        (
+            {"head_table": changed(3, "level_m", 75, 52)},
+            r"Aside \(id 3\) has no head.* 52 m.* 53 m",
+        ),
         ({"head_table": changed(1, "head_loss_m", 1, 40)}, r"Upper \(id 1\) has no head"),
-        ({"head_table": changed(2, "volume_hm3", 1300, 1200)}, "100 to 1200 hm³, but stores 100 to"),
-        ({"head_table": CURVES[CURVES["tailrace_m"].isna()]}, "Upper .* turbines but no tailrace_m"),
+        (
+            {"head_table": changed(2, "volume_hm3", 1300, 1200)},
+            "100 to 1200 hm³, but stores 100 to",
+        ),
+        (
+            {"head_table": CURVES[CURVES["tailrace_m"].isna()]},
+            "Upper .* turbines but no tailrace_m",
+        ),
         ({"head_table": CURVES[CURVES["id"] == 3], "plants": 2}, "no curves for any plant"),
     ],
 )

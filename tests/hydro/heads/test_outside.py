@@ -36,7 +36,9 @@ SEGREDO, FOZ_DO_AREIA, BARRA_GRANDE = "76", "74", "86"
 
 @pytest.fixture(scope="module")
 def plants():
-    return read_plants(RESOURCES / "brazil_2023_plants.csv", ADJUSTMENTS).set_index("id", drop=False)
+    return read_plants(RESOURCES / "brazil_2023_plants.csv", ADJUSTMENTS).set_index(
+        "id", drop=False
+    )
 
 
 @pytest.fixture(scope="module")
@@ -175,7 +177,6 @@ def test_with_the_references_backwater_the_productivities_are_its_own():
             curve = own.tailrace.curve_at(curves[below].lake.mean_m(*storage_hm3))
             curves[plant] = replace(own, tailrace=Tailrace((curve,)))
     found = effective_heads(replace(heads, curves=curves))
-    print(found.firm_mw, found.productivity[list(REFERENCE_PRODUCTIVITIES)], FirmEnergyGame(found.applied_to(heads.system)).total_mw)
     assert found.firm_mw == approx(55_524, rel=0.0015)
     ours = found.productivity[list(REFERENCE_PRODUCTIVITIES)].to_dict()
     assert ours == approx(REFERENCE_PRODUCTIVITIES, rel=0.01)

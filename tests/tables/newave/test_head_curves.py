@@ -151,7 +151,9 @@ def test_the_real_files_agree_with_inewave_and_with_each_other():
 
     path = SAMPLES / "deck-2026-01/polinjus.csv"
     ours = read_polinjus(DeckFile.at(path))
-    theirs = UsinasHidreletricas.read(str(path)).hidreletrica_curvajusante_polinomio_segmento(df=True)
+    theirs = UsinasHidreletricas.read(str(path)).hidreletrica_curvajusante_polinomio_segmento(
+        df=True
+    )
     segments = [segment for own in ours.values() for chain in own.values() for segment in chain]
     assert sorted(segment.coefficients[1] for segment in segments) == approx(
         sorted(theirs["coeficiente_a1"])
