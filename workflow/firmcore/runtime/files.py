@@ -68,7 +68,12 @@ def read_csv(path: str | Path, text_columns: Iterable[str] = ()) -> pd.DataFrame
         keep_default_na=False,
         na_values=[""],
     )
-    return table.fillna({column: "" for column in texts if column in table})
+    for column in table.columns.intersection(texts):
+        if table[column].isna().all():  # pandas takes a wholly blank column for numbers
+            table[column] = ""
+        else:
+            table[column] = table[column].fillna("")
+    return table
 
 
 def _quoted(cell: Any) -> Any:
