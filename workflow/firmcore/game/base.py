@@ -37,6 +37,10 @@ class Game(ABC):
     def fingerprint(self) -> str:
         """A text that differs between games whose values differ."""
 
+    def lower_bounds(self, coalitions: Coalitions, hoped_mw: Floats) -> Floats:
+        """Return lower bounds on many values at once, closest where `hoped_mw` is the value."""
+        return np.full(len(coalitions), -np.inf)
+
     def natural_groups(self) -> Coalitions:
         """Return coalitions that are likely to be among the worst off."""
         return np.zeros((0, self.size), dtype=bool)

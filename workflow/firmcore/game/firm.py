@@ -14,6 +14,7 @@ from firmcore.game.anchors import Anchors
 from firmcore.game.base import Game
 from firmcore.game.coalitions import proper
 from firmcore.game.values import CoalitionValues
+from firmcore.hydro.drawdown import Drawdown
 from firmcore.hydro.feasibility import no_operation
 from firmcore.hydro.models import printed
 from firmcore.hydro.models.duals import Duals
@@ -102,6 +103,12 @@ class FirmEnergyGame(Game):
 
     def bounds(self, coalitions: Coalitions, near: Coalition) -> Floats:
         return self._anchors.upper_bounds(coalitions, near, fallback=self.grand_duals)
+
+    def lower_bounds(self, coalitions: Coalitions, hoped_mw: Floats) -> Floats:
+        # The rule aims at a constant power, and seldom sustains the best through a long window.
+        if self.prices is not None or self.valuation.uses_interior_points:
+            return super().lower_bounds(coalitions, hoped_mw)
+        return Drawdown(self.system).lower_bounds(coalitions[:, self.owner], hoped_mw)
 
     @cached_property
     def ceilings_mw(self) -> Floats:

@@ -3,7 +3,8 @@
 Each row of the list has an upper bound on its value, from the prices of some anchors (see
 game/anchors.py). A row is *in doubt* while that bound exceeds what its shares allow it. Valuing a
 row makes it an anchor too, which clears many like it. A bound can show that a row is slack; that
-a row is violated is always shown by its value.
+a row is violated is always shown by its value. That takes an LP, unless a lower bound meets the
+upper one.
 """
 
 from functools import cached_property
@@ -21,6 +22,7 @@ from firmcore.tolerances import BOUND_IS_VALUE
 MAX_ANCHORS = 80  # beyond this, applying one more bound costs more than the LPs it saves
 MAX_FULL_SCREEN_PLAYERS = 20
 _ROWS_AT_ONCE = 2**16  # between looks at the clock
+_FEW_ROWS = 3  # fewer are valued sooner by their LPs than by lower bounds
 
 
 class Screen:
@@ -59,7 +61,7 @@ class Screen:
 
     def value_until_one_drops(self, rows: Indices) -> bool:
         """Value rows in turn until one proves to be below its bound. Return whether one did."""
-        for row in rows:
+        for row in self._value_where_bounds_meet(rows):
             bound_mw = self._upper_mw[row]
             if self._value_row(row) < bound_mw - BOUND_IS_VALUE * self.game.tolerance_mw:
                 self._add_anchor(row)
@@ -84,8 +86,9 @@ class Screen:
             if self._add_anchor(row):
                 rows = self._apply_anchors(rows, allowed_mw)
         if not limit:
-            self._upper_mw[rows] = self.game.values(self.coalitions[rows])
-            self._is_valued[rows] = True
+            rest = self._value_where_bounds_meet(rows)
+            self._upper_mw[rest] = self.game.values(self.coalitions[rest])
+            self._is_valued[rest] = True
             found += rows[self._upper_mw[rows] > allowed_mw[rows]].tolist()
         return np.array(found, dtype=np.intp)
 
@@ -96,6 +99,17 @@ class Screen:
     def _received_mw(self, shares: Floats) -> Floats:
         """Return φ(S) for every row."""
         return self._matrix @ shares
+
+    def _value_where_bounds_meet(self, rows: Indices) -> Indices:
+        """Take as values the upper bounds that a lower bound meets. Return the unvalued rows."""
+        rows = rows[~self._is_valued[rows]]
+        if len(rows) < _FEW_ROWS:
+            return rows
+        upper_mw = self._upper_mw[rows]
+        lower_mw = self.game.lower_bounds(self.coalitions[rows], upper_mw)
+        meet = lower_mw >= upper_mw - BOUND_IS_VALUE * self.game.tolerance_mw
+        self._is_valued[rows[meet]] = True
+        return rows[~meet]
 
     def _value_row(self, row: int | np.intp) -> float:
         """Replace a row's bound by its value, and return that."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-import scipy  # its parts load when first used, and scipy.stats is slow to
+import scipy  # its parts load when first used
 
 from firmcore.allocation import sampling
 from firmcore.allocation.result import Allocation
@@ -12,6 +12,8 @@ from firmcore.game.firm import FirmEnergyGame
 from firmcore.runtime import clock
 from firmcore.search.screen import MAX_FULL_SCREEN_PLAYERS, FullScreen, Screen
 from firmcore.validation.audit import audited
+
+_TAIL = 0.025  # the chance beyond each end of a 95% interval
 
 
 def is_counted(game: Game) -> bool:
@@ -53,6 +55,17 @@ def leastcore_loss(exact_mw: Floats, shares: Floats, tolerance_mw: float) -> flo
     return float(1 - shares[losers].sum() / exact_total_mw)
 
 
+def clopper_pearson(count: int, trials: int) -> tuple[float, float]:
+    """Return the exact 95% interval of a chance.
+
+    scipy.stats gives the same, but takes a second to import and finds each end by a search.
+    """
+    others = trials - count
+    low = scipy.special.betaincinv(count, others + 1, _TAIL) if count else 0.0
+    high = scipy.special.betaincinv(count + 1, others, 1 - _TAIL) if others else 1.0
+    return float(low), float(high)
+
+
 class _Suspects:
     """Those of a screen's coalitions that some draw leaves below its level. No other matters."""
 
@@ -77,7 +90,7 @@ class _Suspects:
         count = int(below.sum())
         if not is_counted(self._game):  # the screen holds a sample from the distribution
             chance = count / len(self._all)
-            low, high = scipy.stats.binomtest(count, len(self._all)).proportion_ci()
+            low, high = clopper_pearson(count, len(self._all))
         elif distribution == "uniform":
             low = high = chance = count / len(self._all)
         else:
