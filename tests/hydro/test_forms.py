@@ -163,7 +163,7 @@ def test_no_part_of_a_system_is_left_out():
 @pytest.mark.parametrize("part", CHANGES)
 def test_every_part_decides_some_value_and_the_fingerprint(part):
     def decides(seed):
-        drawn, owner, prices = case(seed)
+        drawn, _, prices = case(seed)
         changed = CHANGES[part](drawn)
         before, after = true_values(seed)[-1], by_the_oracle(changed, np.ones(PLANTS), prices)
         moved = np.isfinite(before) and after != approx(before)

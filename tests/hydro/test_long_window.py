@@ -30,7 +30,7 @@ def by_stretches(monkeypatch):
 def record(seed):
     """Sixteen years on two rivers, with seasons, dry years, a confluence and a losing reach."""
     random = np.random.default_rng([23, seed])
-    seasons = np.tile(1 + 0.8 * np.sin(np.arange(8) * np.pi / 6), 16)
+    seasons = np.tile(1 + 0.8 * np.sin(np.arange(12) * np.pi / 6), 16)
     years = np.repeat(random.uniform(0.4, 1.3, (2, 16)), 12, axis=1)[[0, 0, 0, 0, 1, 1]]
     flows = random.uniform(3, 9, (6, 192)) * seasons * years
     if seed % 4 == 1:  # every drought comes twice

@@ -9,8 +9,9 @@ from firmcore.hydro.models.interior import estimates
 from firmcore.hydro.optima import Optima
 from firmcore.hydro.prices import critical_period
 from firmcore.hydro.system import HydroSystem
-from firmcore.hydro.valuation import grand_optimum, uses_interior_points
+from firmcore.hydro.valuation import grand_optimum, is_long, proved_estimate, uses_interior_points
 
+_MAX_HIGHS_MONTHS = 180  # over more, building even one plant's model in PuLP is the slower way
 _SUSTAINED_SHARE = 1 - 1e-11  # of the firm energy: a schedule may miss it by τ/100
 _NO_SPARE_MW = 1e-30  # avoids 0/0 in a month in which no plant can turbine more than its least
 
@@ -27,7 +28,8 @@ class Schedule:
 
 def schedule(system: HydroSystem) -> Schedule:
     """Return the optimal operation that keeps the most energy in store, with no surplus."""
-    found = _by_interior_points(system) if uses_interior_points(system) else None
+    is_large = uses_interior_points(system) or system.horizon > _MAX_HIGHS_MONTHS
+    found = _by_interior_points(system) if is_large else None
     return found or _by_highs(system)
 
 
@@ -51,9 +53,15 @@ def _by_highs(system: HydroSystem) -> Schedule:
 def _by_interior_points(system: HydroSystem) -> Schedule | None:
     """Solve once for the firm energy, and again with a reward for storage. None if that fails."""
     everyone = np.ones(system.size, dtype=bool)
-    optimum = grand_optimum(system)
-    firm_mw = optimum.value_mw
-    prices = optimum.duals.energy
+    if is_long(system):
+        firm_mw, _, duals = grand_optimum(system)
+    else:
+        proved = proved_estimate(system, everyone)
+        if proved is None:
+            return None
+        estimate, duals = proved
+        firm_mw = estimate.firm_mw
+    prices = duals.energy
     for reward in _storage_rewards(system, prices):
         for estimate in estimates(system, everyone, reward):
             if estimate.firm_mw >= firm_mw * _SUSTAINED_SHARE:
@@ -67,10 +75,14 @@ def _storage_rewards(system: HydroSystem, prices: Floats) -> list[float]:
 
     Giving up 1 MW for n months stores about n²/2 MW-months, summed over the months' ends. So a
     reward well below 2/n² is safe. A larger reward solves sooner, so the first takes n from the
-    critical period, and only the second from the whole window.
+    critical period, and only the second from the whole window. Over Brazil's whole record the
+    first fails, after as long as the second takes, so a long window goes straight to the second.
     """
+    safe = 0.01 / max(system.horizon, 120) ** 2
+    if is_long(system):
+        return [safe]
     first, last = critical_period(prices)
-    return [0.03 / max(last - first, 60) ** 2, 0.01 / max(system.horizon, 120) ** 2]
+    return [0.03 / max(last - first, 60) ** 2, safe]
 
 
 def _turbined_for(system: HydroSystem, storage: Floats, firm_mw: float) -> Floats:

@@ -77,10 +77,11 @@ def _by_steps(model: CumulativeModel, from_gap: float) -> Iterator[Estimate | No
     here = _start(model)
     for _ in range(_MAX_STEPS):
         clock.check()
-        if not newton.factorise(here.price / here.slack):
-            return
-        here = _after_step(model, newton, here)
-        gap_mw = here.gap_mw
+        with np.errstate(all="ignore"):  # the prices overflow if the plants cannot operate
+            if not newton.factorise(here.price / here.slack):
+                return
+            here = _after_step(model, newton, here)
+            gap_mw = here.gap_mw
         if np.isnan(gap_mw) or gap_mw <= _LAST_GAP * model.typical_mw:
             return
         if gap_mw < from_gap * model.typical_mw:
