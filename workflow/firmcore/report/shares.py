@@ -124,8 +124,9 @@ def room(results: Results) -> Paragraph:
 
 def least_core(results: Results) -> list[Block]:
     """Return the ranges within the least core, and the coalitions that limit its δ."""
-    ranges = bars.ranges(results) if "ranges" in results.summaries else None
-    return [ranges, _binding(results)]
+    if "ranges" not in results.summaries:
+        return [_binding(results)]
+    return [Fold(t("instance.ranges"), [bars.ranges(results)]), _binding(results)]
 
 
 def _binding(results: Results) -> Fold | None:
