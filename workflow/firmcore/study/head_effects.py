@@ -13,12 +13,12 @@ import pandas as pd
 from firmcore.arrays import Coalition, Floats
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.game.rivers import rivers_of
-from firmcore.hydro.feasibility import alone
-from firmcore.hydro.heads.effective import EffectiveHeads, over_deciding_months
+from firmcore.hydro.heads.effective import LONG_WINDOW_MONTHS, EffectiveHeads, in_drought
 from firmcore.hydro.heads.operate import operate
 from firmcore.hydro.heads.physics import HeadSystem
 from firmcore.hydro.heads.stored import read_stored_curves
 from firmcore.hydro.instance import Instance, read_instance
+from firmcore.hydro.prices import critical_period
 from firmcore.methods import METHODS
 from firmcore.results.summary import Summary
 from firmcore.runtime import clock
@@ -68,7 +68,7 @@ def _coalitions(
     rivers = sorted(rivers_of(game), key=lambda players: -shares_mw[players].sum())
     largest = np.argsort(-shares_mw, kind="stable")[:_PLAYERS]
     wanted: list[tuple[Kind, Coalition]] = [("all", game.everyone), ("worst_off", worst_off)]
-    wanted += [("river", game.singletons[players].any(axis=0)) for players in rivers[:_RIVERS]]
+    wanted += [("river", np.isin(range(game.size), players)) for players in rivers[:_RIVERS]]
     wanted += [("player", game.singletons[player]) for player in largest]
     distinct: dict[bytes, tuple[Kind, Coalition]] = {}
     for kind, coalition in wanted:
@@ -87,17 +87,13 @@ def _errors(
 
     With true heads all players have another total to share, and so the shares are scaled to it.
     """
-    linear = heads.applied_to(curves.system)
     scale = heads.firm_mw / game.total_mw if game.total_mw > 0 else 1.0
     rows = []
     for kind, coalition in coalitions:
         if kind == "all":
             true_mw, months = heads.firm_mw, heads.months
         else:
-            ids = game.system.plants["id"][coalition[game.owner]]
-            plants = np.flatnonzero(curves.system.plants["id"].isin(ids))
-            own = over_deciding_months(curves.coalition(plants), alone(linear, plants))
-            true_mw, months = operate(own).operation.firm_mw, own.system.months
+            true_mw, months = _alone_at_true_heads(game, curves, coalition)
         allocation_mw = float(shares_mw[coalition].sum())
         rows.append(
             {
@@ -113,6 +109,24 @@ def _errors(
             }
         )
     return pd.DataFrame(rows)
+
+
+def _alone_at_true_heads(
+    game: FirmEnergyGame, curves: HeadSystem, coalition: Coalition
+) -> tuple[float, list[str]]:
+    """Return what a coalition sustains in the best operation found, and that operation's months.
+
+    In a long window, they are those that limit its value in the linear game.
+    """
+    if game.value(coalition) <= 0:  # it has no turbines, or no water in some month, at any head
+        return 0.0, game.system.months
+    ids = game.system.plants["id"][coalition[game.owner]]
+    own = curves.coalition(np.flatnonzero(curves.system.plants["id"].isin(ids)))
+    if own.system.horizon > LONG_WINDOW_MONTHS:
+        duals = game.duals(coalition)
+        assert duals is not None  # it has a value, so it can operate
+        own = in_drought(own, *critical_period(duals.energy))
+    return operate(own).operation.firm_mw, own.system.months
 
 
 def _compared_shares(

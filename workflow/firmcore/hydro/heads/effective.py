@@ -41,7 +41,9 @@ class EffectiveHeads:
 
 def effective_heads(heads: HeadSystem) -> EffectiveHeads:
     """Operate all plants together, and return what each has in the months that limit them."""
-    heads = over_deciding_months(heads, heads.at_constant_head())
+    if heads.system.horizon > LONG_WINDOW_MONTHS:
+        worst = worst_droughts(heads.at_constant_head(), 1)[0]
+        heads = in_drought(heads, worst.first, worst.last)
     found = operate(heads)
     constant = heads.at_constant_head()
     productivity = np.where(heads.varies, _productivity(found), constant.productivity)
@@ -57,19 +59,16 @@ def effective_heads(heads: HeadSystem) -> EffectiveHeads:
     )
 
 
-def over_deciding_months(heads: HeadSystem, linear: HydroSystem) -> HeadSystem:
-    """Return the system over its whole window or, if that is long, over `linear`'s worst drought.
+def in_drought(heads: HeadSystem, first: int, last: int) -> HeadSystem:
+    """Return the system over the months from `first` to `last`.
 
-    The drought starts full and has a free end, unless it shares that end with the window.
+    They start full and have a free end, unless they share that end with the window.
     """
     system = heads.system
-    if system.horizon <= LONG_WINDOW_MONTHS:
-        return heads
-    worst = worst_droughts(linear, 1)[0]
-    drought = system.stretch(worst.first, worst.last)
-    if worst.first == 0:
+    drought = system.stretch(first, last)
+    if first == 0:
         drought = replace(drought, initial_storage=system.initial_storage)
-    if worst.cut_short:
+    if last == system.horizon - 1:
         drought = replace(drought, final_storage=system.final_storage)
     return heads.with_system(drought)
 

@@ -69,7 +69,7 @@ def _lake(plant: Plant) -> Curve | None:
     if plant.upstream_m is not None or not plant.stores:
         return Curve.flat(round(plant.mean_level_m, 4))
     volumes_hm3 = np.unique(np.linspace(plant.min_hm3, plant.max_hm3, _SAMPLES).round(2))
-    levels_m = polyval(volumes_hm3, plant.level_polynomial)
+    levels_m = np.asarray(polyval(volumes_hm3, plant.level_polynomial), dtype=float)
     return None if _falls(levels_m) else _few_points(volumes_hm3, levels_m)
 
 
@@ -111,14 +111,15 @@ def _tailrace(plant: Plant, family: Family, lake: Curve) -> Tailrace | None:
 
 def _sampled(segments: list[Segment], most_m3s: float) -> tuple[Floats, Floats]:
     """Return rising flows and their levels. No polynomial is used outside its own range."""
-    flows_m3s, levels_m = [np.empty(0)], [np.empty(0)]
+    flows_m3s: list[Floats] = [np.empty(0)]
+    levels_m: list[Floats] = [np.empty(0)]
     for segment in segments:
         if segment.least_m3s < most_m3s:
             # Closer together at small flows, where the turbines work.
             spacing = np.linspace(0, 1, _SAMPLES) ** 2
             width_m3s = min(segment.most_m3s, most_m3s) - segment.least_m3s
             flows_m3s.append((segment.least_m3s + spacing * width_m3s).round(2))
-            levels_m.append(polyval(flows_m3s[-1], segment.coefficients))
+            levels_m.append(np.asarray(polyval(flows_m3s[-1], segment.coefficients), dtype=float))
     distinct_m3s, first = np.unique(np.concatenate(flows_m3s), return_index=True)
     return distinct_m3s, np.concatenate(levels_m)[first]
 
