@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from firmcore.errors import InputError
 from firmcore.tables.newave.deck_files import DeckFile, Line
 
 _CURVE = "HIDRELETRICA-CURVAJUSANTE"
@@ -44,13 +45,15 @@ def read_polinjus(file: DeckFile) -> dict[int, Family]:
     """Return the family of each plant that the file lists, by plant code."""
     curves: dict[tuple[int, int], _Curve] = {}
     for line in file.lines():
-        if line.text.lstrip().startswith("&"):
+        if line.text.lstrip(' \t"').startswith("&"):
             continue
         keyword, values = _fields(line)
         if keyword in _VALUES:
             code = line.whole(values[0], "the plant's code", 1, 9999)
             number = line.whole(values[1], "the curve's number", 1, 999)
             _add_line(curves.setdefault((code, number), _Curve(line)), line, keyword, values[2:])
+    if not curves:
+        raise InputError(f"{file}: it has no curves. The file is truncated. Copy it again.")
     families: dict[int, Family] = defaultdict(dict)
     for (code, number), curve in curves.items():
         name = f"curve {number} of plant {code}"
