@@ -13,4 +13,5 @@ with job(snakemake.log[0]), cores(snakemake.threads):
         snakemake.params.results,
         snakemake.params.solver,
         snakemake.params.seed,
+        snakemake.params.slow_river_s,
     )

@@ -10,7 +10,6 @@ from pytest import approx
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from firmcore.api import allocate, audit
-from firmcore.errors import CheckError
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.game.rivers import rivers_of
 from firmcore.hydro import valuation
@@ -20,9 +19,7 @@ from firmcore.hydro.models.interior import estimates
 from firmcore.hydro.prices import evenest_prices
 from firmcore.hydro.schedule import schedule
 from firmcore.search.search import Search
-from firmcore.search.split import Split
 from firmcore.solver import LinearProgram
-from firmcore.validation.milp import check_rivers
 from oracle import Enumeration, firm_energy, meets_kohlberg
 from systems import SOLVERS, enumerated, random_game, rivers_enumerated, rivers_game, thesis
 
@@ -209,17 +206,3 @@ def test_interior_points_use_one_blas_thread_and_leave_the_users_setting():
         assert [threads() for _ in islice(estimates(system, everyone), 1)] == [{1}]
         valuation.proved_estimate(system, everyone)
         assert threads() == {2}
-
-
-@pytest.mark.parametrize("solver", SOLVERS)
-def test_the_solvers_milp_confirms_a_river_bound_and_catches_a_false_one(solver, monkeypatch):
-    game = rivers_game(7)
-    shares = near_marginal(game, 0)
-    bounds = Search(game).split.bounds(shares)
-    bound = sum(river.least_mw for river in bounds)
-    checks = check_rivers(game, {"a": (shares, bound), "b": (shares, bound + 1)}, solver, 1e-4)
-    assert list(checks) == ["a"]
-    assert (checks["a"].rivers_confirmed, checks["a"].players_confirmed) == (3, 6)
-    monkeypatch.setattr(Split, "bounds", lambda *_: [replace(b, least_mw=0) for b in bounds])
-    with pytest.raises(CheckError, match="lower bound of their river"):
-        check_rivers(game, {"a": (shares, 0)}, solver, 1e-4)

@@ -15,12 +15,13 @@ from firmcore.errors import FirmcoreError, InputError, suggestion
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.hydro.instance import build_instance
 from firmcore.methods import METHODS
-from firmcore.methods.base import MAX_TIME_LIMIT_S
+from firmcore.methods.base import MAX_TIME_LIMIT_S, StudyKeys
 from firmcore.methods.proposed import as_proposed
 from firmcore.results.result import Result
 from firmcore.study.allocate import run_method
+from firmcore.validation.check import Checked, check_game
 
-__all__ = ["FirmcoreError", "allocate", "audit", "least_core", "load_game"]
+__all__ = ["FirmcoreError", "allocate", "audit", "check", "least_core", "load_game"]
 _WITH_OPTIONS = [name for name, method in METHODS.items() if method.options.model_fields]
 
 
@@ -85,6 +86,17 @@ def audit(
         METHODS["proposed"], function=lambda game, _, run: as_proposed(game, given, run)
     )
     return run_method(method, lambda: game, options)
+
+
+def check(result: Result, solver: str = "cbc", slow_river_check_s: float = 0) -> dict[str, Any]:
+    """Put a result through a study's check, and return the fields of checks.json.
+
+    Raises FirmcoreError if the second way disagrees with the first.
+    """
+    keys = StudyKeys.read({"solver": solver}, "check")
+    results = {result.summary.method: Checked(result.shares_mw, result.summary)}
+    game = result.game
+    return check_game(game, results, game.total_mw, keys.solver, keys.seed, slow_river_check_s)
 
 
 def _in_order(game: FirmEnergyGame, shares: Any) -> Floats:

@@ -51,6 +51,7 @@ VALUE_DECIMALS = 9  # of a MW; further digits depend on which LP was solved befo
 INTERIOR_GAP = 2e-11
 INTERIOR_GAP_OFFSET_MW = 1e3
 FEASIBLE_FLOW_M3S = 1e-8  # an operation may miss a least flow by this; HiGHS allows 1e-7
+REPLAY_SLACK_M3S = 1e-6  # the check allows this, since HiGHS's misses add up along a river
 
 # --- Prices, which are weights that sum to one ---
 

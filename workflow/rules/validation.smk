@@ -50,5 +50,6 @@ rule check:
         results=lambda w: STUDY.checked_results(w.instance),
         solver=STUDY.config.solver,
         seed=STUDY.config.seed,
+        slow_river_s=STUDY.config.slow_river_check_s,
     script:
         "../../scripts/check.py"

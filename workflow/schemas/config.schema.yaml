@@ -366,6 +366,9 @@ properties:
     maxItems: 500
     title: Compare
     type: array
+  slow_river_check_s: {default: 0, description: 'Seconds for each MILP with which [the check](methods.md#the-check)
+      proves a large river''s bound again. With 0 it leaves such rivers out', maximum: 2592000, minimum: 0,
+    title: Slow River Check S, type: number}
   instances:
     description: A list of instances
     items: {$ref: '#/$defs/InstanceSettings'}

@@ -11,8 +11,8 @@ from firmcore.arrays import Floats
 from firmcore.errors import SolverError
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.runtime import clock
-from firmcore.search.long_window import search_for
 from firmcore.search.screen import Screen
+from firmcore.search.search import Search
 from firmcore.search.separation import Oracle, Separation
 
 _LIKELY_ROWS = 4  # in one round; the level falls so fast that more would be valued in vain
@@ -40,7 +40,7 @@ class RowGenerator:
     @classmethod
     def with_search(cls, game: FirmEnergyGame, progress: Progress) -> Self:
         """Return a generator whose oracle is firmcore's own search."""
-        search = search_for(game)
+        search = Search(game)
 
         def oracle(shares: Floats, level: float) -> Separation:
             return search.separate(shares, level, any_will_do=True, skip=progress.master.span)

@@ -19,7 +19,7 @@ from firmcore.methods.base import Kind, Method, Run
 from firmcore.methods.registry import declared_methods
 from firmcore.proof import bounds_meet
 from firmcore.runtime import clock, parallel
-from firmcore.search.long_window import search_for
+from firmcore.search.search import Search
 
 MAX_DROUGHTS = 20
 
@@ -118,7 +118,7 @@ def _average_advantage_bound(
         if drought.total_mw <= drought.tolerance_mw:  # then nobody sustains anything in the window
             return 0.0
         shares = drought.total_mw * _fractions(shared[k].shares_mw)
-        separation = search_for(drought).separate(shares, -drought.tolerance_mw, gap_mw=gap_mw)
+        separation = Search(drought).separate(shares, -drought.tolerance_mw, gap_mw=gap_mw)
         return separation.bound_mw * game.total_mw / drought.total_mw
 
     return min(0.0, float(np.mean(list(parallel.each(scaled_bound_mw, range(len(games)))))))

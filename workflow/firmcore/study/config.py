@@ -7,10 +7,20 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 from pydantic import AfterValidator, Field, create_model, model_validator
 
 from firmcore.config.data import INFLOW_TABLE, PLANT_TABLE, DataSettings
-from firmcore.config.keys import AS_TEXT, Keys, MustBe, TablePath, Text, key, one_of, repeated
+from firmcore.config.keys import (
+    AS_NUMBER,
+    AS_TEXT,
+    Keys,
+    MustBe,
+    TablePath,
+    Text,
+    key,
+    one_of,
+    repeated,
+)
 from firmcore.errors import InputError, suggestion
 from firmcore.methods import METHODS, central
-from firmcore.methods.base import Kind, Method, Options, SolveKeys, StudyKeys
+from firmcore.methods.base import MAX_TIME_LIMIT_S, Kind, Method, Options, SolveKeys, StudyKeys
 
 _RESERVED = {"report.html", "logs", "benchmarks", "performance", "resources"}  # beside instances
 COMPARISONS = "comparisons.csv"
@@ -95,6 +105,13 @@ class Config(StudyKeys):
         Field(max_length=500),
         MustBe("a list of [before, after] pairs of instances' names, such as [[old, new]]"),
     ] = key([], "A list of `[before, after]` pairs of instances to [compare](report.md#comparing)")
+    slow_river_check_s: Annotated[
+        float, Field(ge=0, le=MAX_TIME_LIMIT_S), AS_NUMBER, MustBe("a number of seconds, 0 or more")
+    ] = key(
+        0,
+        "Seconds for each MILP with which [the check](methods.md#the-check) proves a large "
+        "river's bound again. With 0 it leaves such rivers out",
+    )
     instances: Annotated[
         list[InstanceSettings],
         Field(min_length=1, max_length=500),

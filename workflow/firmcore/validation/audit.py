@@ -10,7 +10,7 @@ from firmcore.allocation.result import Allocation
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.proof import bounds_meet
 from firmcore.runtime import clock
-from firmcore.search.long_window import search_for
+from firmcore.search.search import Search
 from firmcore.tolerances import AUDIT_SLACK
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ def audited(game: FirmEnergyGame, allocation: Allocation, gap_mw: float = 0.0) -
     log.info("audit: from %.6f to %.6f MW", *interval, extra={"game": game, "audit": interval})
 
     slack_mw = max(gap_mw, AUDIT_SLACK * game.tolerance_mw)
-    separation = search_for(game).separate(shares, attained_mw - slack_mw, gap_mw=slack_mw)
+    separation = Search(game).separate(shares, attained_mw - slack_mw, gap_mw=slack_mw)
     if separation.found:
         worst = separation.found[0]
     proved_mw = max(proved_mw, separation.bound_mw)
