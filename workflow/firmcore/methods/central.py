@@ -12,6 +12,7 @@ from firmcore.allocation.least_core import choose_selection_face, prove_least_co
 from firmcore.allocation.master import Master
 from firmcore.allocation.progress import Progress
 from firmcore.allocation.projection import proportional
+from firmcore.allocation.quick_rows import add_quick_rows
 from firmcore.allocation.result import Allocation
 from firmcore.arrays import Floats
 from firmcore.config.keys import Keys, key, one_of
@@ -51,13 +52,16 @@ def central(
     generator = RowGenerator.with_search(game, progress)
     least_core = None
     fallback = None
+    river_rows = None
     try:
         start = deep_start(game, solver)
         progress.keep_if_better(*start)
         if clock.seconds_left() < math.inf:  # far nearer than the start, should time run out
-            fallback = nearest_by_rivers(game, solver, distance)
+            fallback, river_rows = nearest_by_rivers(game, solver, distance)
         least_core = prove_least_core(generator, start)
         face = choose_selection_face(progress, least_core)
+        if river_rows is not None:  # and these bring the bound on the distance up to it
+            add_quick_rows(game, progress, face, distance, river_rows)
         nearest = generator.settle(lambda _: Trial(face, master.nearest(face, distance))).shares
         progress.accept(nearest, generator.proved_mw)
         result = progress.finish(least_core)

@@ -1,4 +1,4 @@
-"""The tree's heuristics: which coalition to try, and which player to branch on.
+"""The heuristics of the tree and the dive: which coalition to try, and which player to branch on.
 
 They decide how soon a search ends. No bound depends on them.
 """
@@ -47,6 +47,13 @@ def is_diluted(point: Floats, bound_mw: float, level: float) -> bool:
     return bound_mw > level * proper_weight > 0
 
 
+def most_fractional(point: Floats, leaf: Leaf, shares: Floats) -> int | None:
+    """Return the free player whose y is furthest from whole, weighted by its share, if any."""
+    doubt = np.minimum(point, 1 - point) * leaf.free
+    doubt[doubt <= _WHOLE] = 0
+    return _weightiest(doubt, shares) if doubt.any() else None
+
+
 def player_to_branch_on(
     leaf: Leaf, relaxed: Relaxed, shares: Floats, river_of_player: Indices, deficit_mw: float
 ) -> int:
@@ -67,4 +74,8 @@ def player_to_branch_on(
         overearned_mw[fractional_players == 0] = 0
         if overearned_mw.max() > _BLAME * deficit_mw:
             doubt *= river_of_player == overearned_mw.argmax()
+    return _weightiest(doubt, shares)
+
+
+def _weightiest(doubt: Floats, shares: Floats) -> int:
     return int(np.argmax(doubt * (np.abs(shares) + _LEAST_SHARE_MW)))

@@ -54,6 +54,20 @@ class Leaf:
     basis: Basis | None = None  # of that LP, to start the next from
     refined: bool = False  # its blocks have been made finer since it was made
 
+    @classmethod
+    def of_all(
+        cls, ceilings_mw: Floats, model: ModelChoice, direction: Floats | None = None
+    ) -> "Leaf":
+        """Return the leaf of all coalitions, with the bound f(y) ≤ ceilings·y."""
+        everyone = np.ones(len(ceilings_mw), dtype=bool)
+        return cls(
+            inside=~everyone,
+            free=everyone,
+            direction=direction,
+            affine=AffineBound(0, -ceilings_mw),
+            model=model,
+        )
+
     def bound(self, shares: Floats) -> float:
         """Return a proved lower bound on the advantage of each of its coalitions."""
         return self.affine.least_advantage(shares, self.inside, self.free)

@@ -24,9 +24,9 @@ _KEPT_MODELS = 8  # besides those, however many plants they have
 # A solve goes this far past the level, so that its bound survives a small change of shares.
 _OVERSHOOT_OF_LEVEL = 0.3
 _OVERSHOOT_OF_TOTAL = 1e-5
-_HIGHS_OPTIONS = {
+_HIGHS_OPTIONS = {"simplex_dual_edge_weight_strategy": 1}  # Devex, which restarts cheaply
+_PROOF_OPTIONS = {
     "dual_feasibility_tolerance": 1e-9,  # whatever it allows is lost from the bound
-    "simplex_dual_edge_weight_strategy": 1,  # Devex, which restarts cheaply
     "dual_simplex_cost_perturbation_multiplier": 0.0,  # or HiGHS rarely sees the cutoff
 }
 
@@ -51,10 +51,14 @@ class _Built(NamedTuple):
 
 
 class Relaxation:
-    """Builds the leaves' LPs, keeps the latest of them, and solves them."""
+    """Builds the leaves' LPs, keeps the latest of them, and solves them.
 
-    def __init__(self, game: FirmEnergyGame) -> None:
+    `for_proof` makes the bounds as close as they can be, though a large LP may then stall a while.
+    """
+
+    def __init__(self, game: FirmEnergyGame, *, for_proof: bool = True) -> None:
         self._game = game
+        self._options = (_HIGHS_OPTIONS | _PROOF_OPTIONS) if for_proof else _HIGHS_OPTIONS
         grand_blocks = blocks_for(game.grand_duals, game.everyone[game.owner])
         self.root_model = ModelChoice(grand_blocks, game.everyone)
         self._built = lru_cache(_KEPT_PLANTS // game.system.size + _KEPT_MODELS)(self._build)
@@ -122,7 +126,7 @@ class Relaxation:
         for bound in self._river_bounds:
             self._add_river_row(model, bound)
         lp = LinearProgram(model)
-        lp.set_options(**_HIGHS_OPTIONS)
+        lp.set_options(**self._options)
         return _Built(model, lp)
 
     def _add_river_row(self, model: CoarseModel, bound: RiverBound) -> None:

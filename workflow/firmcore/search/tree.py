@@ -19,7 +19,7 @@ from firmcore.arrays import Coalition, Floats
 from firmcore.game.firm import FirmEnergyGame
 from firmcore.runtime import clock
 from firmcore.search import branching
-from firmcore.search.leaf import AffineBound, Leaf, ModelChoice
+from firmcore.search.leaf import Leaf, ModelChoice
 from firmcore.search.relaxation import Relaxation, Relaxed
 from firmcore.search.separation import Separation
 from firmcore.search.span import Span
@@ -139,19 +139,9 @@ class Tree:
             kept.setdefault(_key(leaf.direction), []).append(leaf)
         leaves = []
         for direction in directions:
-            leaves += kept.get(_key(direction)) or [self._root(direction)]
+            root = Leaf.of_all(game.ceilings_mw, self._relaxation.root_model, direction)
+            leaves += kept.get(_key(direction)) or [root]
         return leaves
-
-    def _root(self, direction: Floats | None) -> Leaf:
-        """Return the leaf of all coalitions, with the bound f(y) ≤ ceilings·y."""
-        game = self._game
-        return Leaf(
-            inside=~game.everyone,
-            free=game.everyone,
-            direction=direction,
-            affine=AffineBound(0, -game.ceilings_mw),
-            model=self._relaxation.root_model,
-        )
 
     def _work_on(self, leaf: Leaf, shares: Floats, level: float) -> _Step:
         """Solve a leaf's LP. If that leaves its bound below the level, take the first that applies.
