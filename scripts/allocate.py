@@ -1,8 +1,11 @@
 from pathlib import Path
 from typing import Any
 
-from firmcore.study.allocate import allocate
-from firmcore.study.job import job
+from firmcore.runtime.imports import quick_imports
+
+with quick_imports():
+    from firmcore.study.allocate import allocate
+    from firmcore.study.job import job
 
 snakemake: Any  # Snakemake defines it
 

@@ -1,9 +1,12 @@
 from pathlib import Path
 from typing import Any
 
-from firmcore.runtime.parallel import cores
-from firmcore.study.firm_energy import write_firm_energy
-from firmcore.study.job import job
+from firmcore.runtime.imports import quick_imports
+
+with quick_imports():
+    from firmcore.runtime.parallel import cores
+    from firmcore.study.firm_energy import write_firm_energy
+    from firmcore.study.job import job
 
 snakemake: Any  # Snakemake defines it
 

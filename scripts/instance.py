@@ -1,10 +1,13 @@
 from pathlib import Path
 from typing import Any
 
-from firmcore.config.data import DataSettings
-from firmcore.errors import InputError
-from firmcore.hydro.instance import build_instance, write_instance
-from firmcore.study.job import job
+from firmcore.runtime.imports import quick_imports
+
+with quick_imports():
+    from firmcore.config.data import DataSettings
+    from firmcore.errors import InputError
+    from firmcore.hydro.instance import build_instance, write_instance
+    from firmcore.study.job import job
 
 snakemake: Any  # Snakemake defines it
 

@@ -1,9 +1,12 @@
 from pathlib import Path
 from typing import Any
 
-from firmcore.report.page import write_report
-from firmcore.study.config import read_config
-from firmcore.study.job import job
+from firmcore.runtime.imports import quick_imports
+
+with quick_imports():
+    from firmcore.report.page import write_report
+    from firmcore.study.config import read_config
+    from firmcore.study.job import job
 
 snakemake: Any  # Snakemake defines it
 

@@ -1,8 +1,11 @@
 from pathlib import Path
 from typing import Any
 
-from firmcore.study.job import job
-from firmcore.tables.newave.shipped import write_shipped_tables
+from firmcore.runtime.imports import quick_imports
+
+with quick_imports():
+    from firmcore.study.job import job
+    from firmcore.tables.newave.shipped import write_shipped_tables
 
 snakemake: Any  # Snakemake defines it
 

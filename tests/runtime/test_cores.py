@@ -80,3 +80,11 @@ def test_a_relative_profile_counts_with_another_working_folder(tmp_path):
     options = ["--directory", "study", "--profile", "profile"]
     snakemake(tmp_path, "results/good/instance.json", *options)
     assert (tmp_path / "study/results/good/instance.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "is_limited"), [([], False), (["--max-jobs-per-timespan", "50/1s"], True)]
+)
+def test_the_scheduler_sets_no_timers_unless_a_rate_is_asked_for(arguments, is_limited, tmp_path):
+    log = on_one_core(tmp_path, "--verbose", *arguments)
+    assert ("Submitting maximum" in log) == is_limited

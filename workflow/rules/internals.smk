@@ -82,6 +82,18 @@ def runs_jobs():
     return workflow.executor_plugin is not None and not workflow.dryrun
 
 
+def drop_default_rate_limit():
+    """Lift the limit of 100 new jobs a second from a local run, unless the user chose another.
+
+    Under any limit, each wake-up of the scheduler arms a timer for one more. After N jobs it looks
+    over all waiting jobs N times a second, and takes most of a core from those that run.
+    """
+    settings = workflow.scheduling_settings
+    limit = settings.max_jobs_per_timespan
+    if IS_LOCAL and limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        settings.max_jobs_per_timespan = None
+
+
 def rerun_incomplete():
     """Act as --rerun-incomplete."""
     workflow.dag_settings.force_incomplete = True

@@ -51,6 +51,7 @@ def start_run():
         if lease.is_alone():
             ignore_locks()
         return
+    drop_default_rate_limit()
     try:
         lease.acquire(Path(STUDY.config.results), STUDY.config.model_dump())
     except InputError as error:

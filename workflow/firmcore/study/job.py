@@ -1,6 +1,5 @@
 """What every job shares: its log, and errors that reach the user as one message."""
 
-import gc
 import logging
 import sys
 import traceback
@@ -20,7 +19,6 @@ _heartbeat = Heartbeat()
 @contextmanager
 def job(log_file: str) -> Iterator[None]:
     """Run the block as a job of the workflow: logged, and stopped if its run ends."""
-    gc.freeze()  # or each collection, and the exit, walks through all that was imported
     lease.watch()
     log = _start_log(log_file)
     try:
