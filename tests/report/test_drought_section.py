@@ -13,6 +13,7 @@ from firmcore.report import droughts
 from firmcore.report.page import write_report
 from firmcore.report.pooling import Pooling
 from firmcore.report.results import Results
+from firmcore.report.shares import columns
 from firmcore.runtime.files import read_csv, write_json
 from firmcore.study.config import read_config
 from reading import downloaded, drawn_words, words
@@ -133,6 +134,15 @@ def test_the_choice_claims_only_what_was_proved(results, tmp_path, audit, told, 
     assert stable[0].startswith("River nucleolus answers to the worst drought. It is proved stable")
     assert re.search(told, " ".join(pooled))
     assert untold not in " ".join(pooled)
+
+
+def test_unfinished_droughts_are_marked_as_estimates(results, tmp_path):
+    folder = shutil.copytree(results / "record", tmp_path / "record")
+    summary = read_json(folder / "pooled/summary.json")
+    write_json(folder / "pooled/summary.json", summary | {"estimate": True})
+    unfinished = Results(folder, config_of(results).instances[1])
+    assert "are estimates" in droughts.caution(unfinished)[-1]
+    assert "Lowest over the droughts (MW) (estimate)" in columns(unfinished, ["river_nucleolus"])
 
 
 def test_the_workbook_has_the_droughts(results):

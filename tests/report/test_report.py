@@ -227,6 +227,15 @@ def test_it_says_how_much_of_a_large_bound_was_checked(study, tmp_path, monkeypa
     results = rewritten(study, tmp_path, {"rivers": rivers}, exact={}, marginal={})
     assert "2 of 3 rivers, with 4 of the 9 players" in checks.confirmation(results, "exact")
     assert "search alone" in checks.confirmation(results, "marginal")
+    assert "both sides" not in repr(checks.blocks([results]))
+
+    rivers["exact"] |= {"not_tried": ["6"], "out_of_time": ["61"]}
+    about = {"rivers": rivers, "values_from_both_sides": True, "slow_river_check_s": 0}
+    results = rewritten(study, tmp_path, about, exact={})
+    left_out = "too large for it: Grande. It ran out of time on: Paranapanema. The rest"
+    assert left_out in checks.confirmation(results, "exact")
+    for phrase in ("In old each value was checked from both sides", "slow_river_check_s"):
+        assert phrase in repr(checks.blocks([results]))
 
 
 def test_the_page_opens_with_the_study_its_answer_and_its_window(study):

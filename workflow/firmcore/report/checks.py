@@ -3,9 +3,10 @@
 from typing import Any
 
 from firmcore.report.blocks import Block, Paragraph, Table
-from firmcore.report.language import mark_text, t
+from firmcore.report.language import listing, mark_text, t
+from firmcore.report.pooling import POOLED
 from firmcore.report.results import Results
-from firmcore.validation.milp import MAX_WHOLE_PLANT_MONTHS
+from firmcore.validation.milp import MAX_QUICK_RIVER_PLANT_MONTHS, MAX_WHOLE_PLANT_MONTHS
 
 
 def confirmation(results: Results, method: str) -> str | None:
@@ -17,7 +18,18 @@ def confirmation(results: Results, method: str) -> str | None:
         return t("made.search_alone")
     if check["rivers_confirmed"] == check["rivers"]:
         return t("made.all_rivers", count=check["rivers"])
-    return t("made.some_rivers", budget=results.about["milp_budget_s"], **check)
+    sentences = [t("made.some_rivers", **check)]
+    if check.get("not_tried"):  # earlier releases did not say which rivers were left out
+        sentences.append(t("made.not_tried", rivers=_river_names(results, check["not_tried"])))
+    if check.get("out_of_time"):
+        sentences.append(t("made.out_of_time", rivers=_river_names(results, check["out_of_time"])))
+    return " ".join([*sentences, t("made.rest_of_proof")])
+
+
+def _river_names(results: Results, plant_ids: list[str]) -> list[str]:
+    """Return the names of the rivers on which these plants stand."""
+    on_those = results.instance.system.plants["id"].isin(plant_ids)
+    return list(results.rivers.names[on_those].unique())
 
 
 def blocks(study: list[Results]) -> list[Block]:
@@ -25,8 +37,19 @@ def blocks(study: list[Results]) -> list[Block]:
     formats = {"column.largest_difference": "{:.0e}".format}
     return [
         Table.of("checks", t("table.checks"), map(_checked, study), formats),
+        _long_windows(study),
         *_lower_bounds([results for results in study if _is_large(results)]),
     ]
+
+
+def _long_windows(study: list[Results]) -> Paragraph:
+    """Return how values over a long window were checked, and what of `pooled` was not."""
+    two_sided = [results.name for results in study if results.about.get("values_from_both_sides")]
+    has_pooled = any(POOLED in results.summaries for results in study)
+    return Paragraph(
+        t("made.both_sides", names=two_sided) if two_sided else None,
+        t("made.average_unchecked") if has_pooled else None,
+    )
 
 
 def _is_large(results: Results) -> bool:
@@ -73,10 +96,12 @@ def _lower_bounds(large: list[Results]) -> list[Block]:
     if not rows:
         return []
     budget_s = max(results.about.get("milp_budget_s", 0) for results in large)
+    knows_slow = any("slow_river_check_s" in results.about for results in large)
     return [
         Paragraph(
             t("made.large", size=MAX_WHOLE_PLANT_MONTHS),
             t("made.budget", budget=budget_s) if budget_s else None,
+            t("made.slow_rivers", size=MAX_QUICK_RIVER_PLANT_MONTHS) if knows_slow else None,
             t("made.the_rest"),
         ),
         Table.of("lower-bounds", t("table.lower_bounds"), rows),
@@ -90,6 +115,10 @@ def _lower_bound_row(results: Results, method: str) -> dict[str, str]:
         rivers = t("word.of", part=check["rivers_confirmed"], whole=check["rivers"])
         players = t("word.of", part=check["players_confirmed"], whole=check["players"])
         row |= {"column.rivers_confirmed": rivers, "column.players_confirmed": players}
+        if check.get("not_tried"):
+            row["column.not_tried"] = listing(_river_names(results, check["not_tried"]))
+        if check.get("out_of_time"):
+            row["column.out_of_time"] = listing(_river_names(results, check["out_of_time"]))
     return row | {"column.rests_on": _rests_on(check)}
 
 

@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure as Drawing
-from matplotlib.ticker import FuncFormatter, NullFormatter, ScalarFormatter
+from matplotlib.ticker import FuncFormatter, NullLocator, ScalarFormatter
 
 from firmcore.report.blocks import Figure, data_uri
 from firmcore.report.language import exactly, setting
@@ -95,4 +95,4 @@ def _translate_numbers(axis: Axis) -> None:
     if isinstance(axis.get_major_formatter(), ScalarFormatter) or axis.get_scale() == "log":
         # A tick at zero may be −1e-17.
         axis.set_major_formatter(FuncFormatter(lambda value, _: exactly(round(value, 9) + 0.0)))
-        axis.set_minor_formatter(NullFormatter())
+        axis.set_minor_locator(NullLocator())  # unlabelled, and half the time of a chart

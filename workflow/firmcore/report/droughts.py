@@ -16,7 +16,8 @@ def caution(results: Results) -> list[str]:
     """Return how far the shares depend on the months studied, or how to find that out."""
     pooling = pooling_of(results)
     if pooling and len(pooling.droughts) > 1:
-        return _measured_dependence(pooling)
+        unfinished = [t("drought.estimate")] if results.summaries[POOLED].estimate else []
+        return [*_measured_dependence(pooling), *unfinished]
     about = results.about
     if about.get("whole_record"):
         whose = t("drought.of_worst", first=about["critical_start"], last=about["critical_end"])

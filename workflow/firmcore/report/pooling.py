@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from firmcore.report.language import marked
 from firmcore.report.results import Results, method_text
 
 POOLED = "pooled"
@@ -29,8 +30,9 @@ class Pooling:
 
     @property
     def rule(self) -> str:
-        """The label of the method that shared each drought."""
-        return method_text(self.details["pooled_method"], "label")
+        """The label of the method that shared each drought, marked if it did not finish."""
+        label = method_text(self.details["pooled_method"], "label")
+        return marked(label, *self.results.marks(POOLED))
 
     @cached_property
     def shares_mw(self) -> pd.DataFrame:

@@ -29,8 +29,9 @@ def columns(results: Results, methods: list[str]) -> pd.DataFrame:
             table[t("column.standard_error", rule=rule)] = stored["standard_error_mw"]
         if method == methods[0] and POOLED in results.summaries:
             pooled = results.table(f"{POOLED}/allocation.csv")
-            table["column.lowest_drought"] = pooled["lowest_mw"]
-            table["column.highest_drought"] = pooled["highest_mw"]
+            marks = results.marks(POOLED)
+            table[marked(t("column.lowest_drought"), *marks)] = pooled["lowest_mw"]
+            table[marked(t("column.highest_drought"), *marks)] = pooled["highest_mw"]
     if "ranges" in results.summaries:
         table = table.join(_least_core_ranges(results))
     return table
