@@ -1,12 +1,17 @@
 """The tolerances on which a proof rests, each with its unit and its reason.
 
-All are measured against one figure, the game's `tolerance_mw`, written τ here. A result is
-`optimal` when its two bounds on δ are at most 2τ apart. That allowance is spent as follows.
+All are measured against one figure, the game's `tolerance_mw`, written τ here. Two bounds count as
+equal when they are at most 2τ apart. That allowance is spent as follows.
 
     a search is asked for coalitions more than τ below the master's level      τ
     a coalition's value, and f(N), may each be understated (INTERIOR_GAP)      τ/45 each
+    a screen may overstate a value (BOUND_IS_VALUE)                            τ/100
     a value is rounded (VALUE_DECIMALS)                                        τ/20,000
-    left for the solvers' own tolerances and for double precision              about 0.95τ
+    left for the solvers' own tolerances and for double precision              about 0.9τ
+
+A solve is `optimal` once that search has ended, or if it was allowed a gap and its bounds are
+equal all the same. Where a solver's MILP is the search, its bound may miss the level by
+MILP_SLACK more, so that such a result's bounds can be 11τ apart.
 
 The other parts of τ below add nothing to that sum. Each must only fit within the first line,
 so that a search never reports a fault that its own slack made:
@@ -16,7 +21,8 @@ so that a search never reports a fault that its own slack made:
     an audit may miss a coalition that is worse off than the one it found by   τ/2
 
 Thresholds that only steer a heuristic, such as which player to branch on, stay beside their code.
-No bound depends on them. docs/methods.md, "Proof", says the same for users.
+So do those that only choose among shares, as in hydro/prices.py: the shares are audited afterwards.
+No bound on an advantage depends on them. docs/methods.md, "Proof", says the same for users.
 """
 
 # --- τ itself ---
@@ -38,10 +44,14 @@ RIVERS_SLACK = 1 / 4  # shared out among the rivers, whose bounds add up
 START_SLACK = 1 / 4  # a river's start this near to its core is kept; its true bound is passed on
 AUDIT_SLACK = 1 / 2  # without it a search would chase ties that only rounding tells apart
 LEAST_CORE_MARGIN = 1 / 50  # `ranges` lowers each row by this, lest rounding empty the least core
-BOUND_IS_VALUE = 1 / 100  # MRR takes a row's upper bound for its value if they are this close
+BOUND_IS_VALUE = 1 / 100  # a screen takes a row's upper bound for its value if they are this close
 ROW_TOUCHES = 100  # CBC's 8 digits leave up to half this slack on a row that is at its vertex
 MILP_SLACK = 10  # a solver's MILP meets its rows and integrality only within its own tolerances
 CHECK_SLACK = 10  # the check values coalitions in CBC, which returns 8 digits
+
+# --- An allocation's total ---
+
+SHARE_ROUNDING_MW = 0.005  # for each player: a table with two decimals still sums to f(N)
 
 # --- A coalition's value ---
 

@@ -8,11 +8,11 @@ from firmcore.report.language import fine, interval, t
 from firmcore.report.results import Results
 from firmcore.results.summary import Summary
 from firmcore.study.compare import is_unique
+from firmcore.tolerances import SHARE_ROUNDING_MW
 
 Verdict = Literal["stable", "nearly", "unstable", "open", "unbalanced"]  # see docs/report.md
 NEARLY = 0.001  # of the total: what a nearly stable sharing may leave a coalition short by
 _PREFERRED = ["nucleolus", "central", "river_nucleolus"]  # among those that are equally good
-_ROUNDING_MW = 0.005  # for each player: a user's shares may be given to two decimals
 _MOST_FOR_NUCLEOLUS = 40  # players; above this, `river_nucleolus` is the one to suggest
 
 
@@ -34,7 +34,7 @@ def verdict(results: Results, method: str) -> Verdict:
         return "open"
     if summary.in_core:
         return "stable"
-    if abs(summary.excess_mw) > _ROUNDING_MW * len(results.players):
+    if abs(summary.excess_mw) > SHARE_ROUNDING_MW * len(results.players):
         return "unbalanced"
     return "nearly" if -summary.delta_lower_mw <= NEARLY * results.total_mw else "unstable"
 

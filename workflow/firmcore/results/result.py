@@ -15,9 +15,9 @@ from firmcore.game.firm import FirmEnergyGame
 from firmcore.proof import Status, bounds_meet
 from firmcore.results.summary import Certificate, Summary, Weighted
 from firmcore.runtime.files import write_csv
+from firmcore.tolerances import SHARE_ROUNDING_MW
 
 RESULT_FILES = ["allocation.csv", "summary.json", "coalitions.csv", "rounds.csv"]
-_ROUNDING_MW = 0.005  # for each player: a table with two decimals still sums to f(N)
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,7 +121,7 @@ class Result:
     def _in_core(self, lower_mw: float, attained_mw: float) -> bool | None:
         """Return the verdict on a least advantage between these bounds; None if it is open."""
         tolerance_mw = self.game.tolerance_mw
-        if abs(self._excess_mw) > _ROUNDING_MW * self.game.size:
+        if abs(self._excess_mw) > SHARE_ROUNDING_MW * self.game.size:
             return False
         if not bounds_meet(attained_mw, 0, tolerance_mw):
             return False
