@@ -61,8 +61,9 @@ def keyed(code):
 
 
 def nodes(kind):
-    """Return the nodes of one kind in all the report's Python."""
-    paths = (ROOT / "workflow/firmcore/report").rglob("*.py")
+    """Return the nodes of one kind in the Python of the report and the command."""
+    package = ROOT / "workflow/firmcore"
+    paths = [*package.glob("report/**/*.py"), *package.glob("cli/*.py")]
     trees = [ast.parse(path.read_text(encoding="utf-8")) for path in paths]
     return [node for tree in trees for node in ast.walk(tree) if isinstance(node, kind)]
 

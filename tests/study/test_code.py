@@ -70,11 +70,11 @@ def test_a_rule_names_no_later_layer_or_other_job_than_it_imports(script, argume
 
 def test_every_module_is_in_a_checksum_but_those_that_no_job_runs():
     covered = set().union(*(source_files(*rule.values[1]) for rule in RULES))
-    assert set(PACKAGE.rglob("*.py")) - covered == {PACKAGE / "api.py", PACKAGE / "cli.py"}
+    assert set(PACKAGE.rglob("*.py")) - covered == {PACKAGE / "api.py", *PACKAGE.glob("cli/*.py")}
 
 
 def test_the_layers_are_those_that_lint_imports_enforces():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     (contract,) = (c for c in project["tool"]["importlinter"]["contracts"] if "layers" in c)
     names = [name for layer in reversed(contract["layers"]) for name in layer.split(" | ")]
-    assert [name for name in names if (PACKAGE / name).is_dir()] == LAYERS
+    assert [name for name in names if (PACKAGE / name).is_dir()] == [*LAYERS, "cli"]

@@ -170,6 +170,9 @@ $defs:
         title: Proposed
       scale_proposed: {default: false, description: Scale those shares so that they sum to the firm energy
           of all players, title: Scale Proposed, type: boolean}
+      partial_proposed: {default: false, description: 'Let that table lack players, who take their `critical_period`
+          shares, and have rows for others. See [proposed allocation](tables.md#proposed-allocation)',
+        title: Partial Proposed, type: boolean}
       exact: {$ref: '#/$defs/ExactOptions'}
       mgr: {$ref: '#/$defs/MgrOptions'}
       mgrr: {$ref: '#/$defs/MgrrOptions'}

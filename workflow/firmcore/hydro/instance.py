@@ -123,7 +123,7 @@ def build_instance(settings: DataSettings) -> Instance:
     instance = checked_instance(settings)
     if settings.start == "critical":
         instance = _in_critical_period(instance, settings)
-    notes = _notes(instance, settings)
+    notes = import_notes(instance, settings)
     log_warnings(notes)
     absent = [name for name in settings.wanted if name not in instance.adjustments]
     if "withdrawals_off" in notes:
@@ -152,7 +152,7 @@ def _in_critical_period(whole: Instance, settings: DataSettings) -> Instance:
     return instance
 
 
-def _notes(instance: Instance, settings: DataSettings) -> Notes:
+def import_notes(instance: Instance, settings: DataSettings) -> Notes:
     """Return what the reading of an instance's data assumed, ignored or found odd."""
     source = read_source(settings)
     notes = source.notes | source.record.notes
@@ -189,7 +189,7 @@ def write_instance(folder: Path, instance: Instance, settings: DataSettings) -> 
             "players": instance.players,
             "sha256": {str(path): sha256(path) for path in input_paths(settings)},
             "adjustments": list(instance.adjustments),
-            "notes": _notes(instance, settings),
+            "notes": import_notes(instance, settings),
             "heads": heads,
         },
     )

@@ -62,6 +62,11 @@ class SolveKeys(Keys):
     scale_proposed: Annotated[bool, MustBe("true or false")] = key(
         False, "Scale those shares so that they sum to the firm energy of all players"
     )
+    partial_proposed: Annotated[bool, MustBe("true or false")] = key(
+        False,
+        "Let that table lack players, who take their `critical_period` shares, and have rows for "
+        "others. See [proposed allocation](tables.md#proposed-allocation)",
+    )
 
 
 class Run(StudyKeys, SolveKeys):

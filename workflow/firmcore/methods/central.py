@@ -20,7 +20,7 @@ from firmcore.game.firm import FirmEnergyGame
 from firmcore.methods import pooled
 from firmcore.methods.base import Kind, Method, Run
 from firmcore.methods.critical_period import critical_period_shares
-from firmcore.methods.proposed import proposed_shares
+from firmcore.methods.proposed import mismatches, proposal_of, proposed_target
 from firmcore.proof import bounds_meet
 from firmcore.runtime import clock
 from firmcore.search.start import ProvedShares
@@ -86,7 +86,7 @@ def central(
 def _target_weights(game: FirmEnergyGame, options: CentralOptions, run: Run) -> Floats:
     """Return what the target shares are in proportion to."""
     if options.target == "proposed":
-        return proposed_shares(game.ids, run)
+        return proposed_target(game, run)
     if options.target == "critical_period":
         with clock.time_limit(None):  # an estimate would be another target
             return critical_period_shares(game).shares_mw
@@ -99,12 +99,15 @@ def _target_weights(game: FirmEnergyGame, options: CentralOptions, run: Run) -> 
 
 def _central(game: FirmEnergyGame, options: CentralOptions, run: Run) -> Allocation:
     weights = _target_weights(game, options, run)
-    return central(game, run.solver, weights, run.saved_rows, run.gap_mw)
+    result = central(game, run.solver, weights, run.saved_rows, run.gap_mw)
+    if options.target == "proposed":
+        result.details |= mismatches(game.ids, run)
+    return result
 
 
 def _check(ids: list[str], options: CentralOptions, run: Run) -> None:
     if options.target == "proposed":
-        proposed_shares(ids, run)
+        proposal_of(ids, run)
     if options.target == "pooled":
         pooled.check_method(ids, run.options_for(pooled.METHOD), run)
 
@@ -117,7 +120,7 @@ METHOD = Method(
     kind=Kind.SELECTION,
     function=_central,
     options=CentralOptions,
-    uses=("solver", "seed", "proposed"),
+    uses=("solver", "seed", "proposed", "partial_proposed"),
     unique=True,
     calls=lambda options: "pooled" if options.target == "pooled" else None,
     check=_check,

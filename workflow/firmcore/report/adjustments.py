@@ -78,7 +78,7 @@ def _words(adjustments: Iterable[str]) -> list[str]:
 
 def oddities(results: Results) -> Paragraph:
     """Return a pointer to the warnings about an instance's deck, which its detail holds."""
-    count = len(_sentences("odd", _notes(results)))
+    count = len(note_sentences("odd", _notes(results)))
     return Paragraph(t("finding.odd_deck", name=results.name, count=count) if count else None)
 
 
@@ -99,20 +99,20 @@ def _about_import(results: Results) -> list[Block]:
     """Return what the import found odd, what it assumed and what it ignored."""
     notes = _notes(results)
     blocks: list[Block] = []
-    warnings = _sentences("odd", notes)
+    warnings = note_sentences("odd", notes)
     if warnings:
         blocks += [Heading(t("deck.odd")), *map(Advice, warnings)]
     # The first release stored whole sentences.
-    assumed = _sentences("assumed", notes) + results.about.get("import_notes", [])
+    assumed = note_sentences("assumed", notes) + results.about.get("import_notes", [])
     if assumed:
         blocks += [Heading(t("adjusted.assumed")), Bullets(map(Paragraph, assumed))]
-    ignored = _sentences("ignored", notes)
+    ignored = note_sentences("ignored", notes)
     if ignored:
         blocks += [Heading(t("adjusted.ignored")), Bullets(map(Paragraph, ignored))]
     return blocks
 
 
-def _sentences(kind: str, notes: Notes) -> list[str]:
+def note_sentences(kind: str, notes: Notes) -> list[str]:
     """Return the sentence of each note that has an entry in the catalogue's section `kind`."""
     sentences: list[str] = []
     for key in entries(kind):

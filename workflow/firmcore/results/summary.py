@@ -45,6 +45,8 @@ class Summary(BaseModel):
     audit_seconds: float = 0.0
     gap_mw: float = 0.0
     proposed_total_mw: float | None = None  # before it was scaled
+    proposed_filled: list[str] = []  # the ids of the players that a partial table gives no share
+    proposed_left_out: list[str] = []  # its rows for no player
 
     # Of the methods that prove δ.
     delta_upper_mw: float | None = None

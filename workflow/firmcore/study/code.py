@@ -27,7 +27,7 @@ LAYERS = [
     "report",
     "benchmark",
 ]
-_NOT_RUN_BY_JOBS = ["api.py", "cli.py"]
+_NOT_RUN_BY_JOBS = ["api.py"]
 _IN_EVERY_JOB = ["__init__", "job", "heartbeat"]  # modules of study/
 
 
