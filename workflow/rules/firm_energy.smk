@@ -11,6 +11,7 @@ rule firm_energy:
         f"{LOGS}/firm_energy.log",
     benchmark:
         f"{BENCHMARKS}/firm_energy.tsv"
+    priority: 27  # over a whole record it is nearly as long as `pooled`, and the check waits for it
     group:
         "prepare"
     conda:
