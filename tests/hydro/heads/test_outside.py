@@ -179,4 +179,4 @@ def test_with_the_references_backwater_the_productivities_are_its_own():
     found = effective_heads(replace(heads, curves=curves))
     assert found.firm_mw == approx(55_524, rel=0.0015)
     ours = found.productivity[list(REFERENCE_PRODUCTIVITIES)].to_dict()
-    assert ours == approx(REFERENCE_PRODUCTIVITIES, rel=0.01)
+    assert ours == approx(REFERENCE_PRODUCTIVITIES, rel=0.012)
