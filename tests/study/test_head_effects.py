@@ -8,7 +8,9 @@ from pytest import approx
 
 import cascades
 from firmcore.api import allocate, load_game
+from firmcore.config.data import DataSettings
 from firmcore.hydro.heads.operate import operate
+from firmcore.hydro.instance import build_instance, write_instance
 from firmcore.report.page import write_report
 from firmcore.study import head_effects
 from firmcore.study.config import read_config
@@ -82,6 +84,24 @@ def test_the_report_names_what_has_no_curves_and_no_proof(study, language, sheet
     assert [sentence for sentence in sentences if sentence not in page] == []
     rows = openpyxl.load_workbook(folder / "results/results.xlsx")[sheet].max_row
     assert rows == 1 + len(pd.read_csv(folder / "results/a/head_errors.csv"))
+
+
+def test_a_coalition_in_a_long_window_is_operated_in_its_own_drought(tmp_path):
+    inflows = cascades.tables(years=11)["inflow_table"].astype({"1": float})
+    inflows.loc[inflows["month"].str.startswith("2006"), ["1", "2"]] *= 0.5
+    inflows.loc[inflows["month"] == "2002-08", "3"] = 10
+    plants = cascades.tables()["plant_table"].assign(max_turbine_m3s=[0, 380, 150])
+    given = {"plant_table": plants, "inflow_table": inflows, "start": "record", "months": None}
+    settings = DataSettings.read(cascades.settings(**given))
+    write_instance(tmp_path, build_instance(settings), settings)
+    allocate(load_game(**cascades.settings(**given)), "marginal").write(tmp_path / "marginal")
+    head_effects.write_head_effects(tmp_path, "marginal", "highs", None)
+
+    errors = pd.read_csv(tmp_path / "head_errors.csv", dtype={"members": str}).set_index("members")
+    assert list(errors.loc["3", ["start", "end"]]) == ["2002-08", "2002-08"]
+    assert errors.loc["3", "variable_head_mw"] == approx(10 * cascades.aside_productivity(10))
+    assert errors.loc["2", "start"] <= "2006-07" <= errors.loc["2", "end"]
+    assert errors.loc["1", "variable_head_mw"] == 0  # a pure reservoir
 
 
 def test_a_change_to_the_curves_finds_the_heads_again(study):

@@ -1,4 +1,5 @@
-from firmcore.study.head_effects import ERRORS, SHARES, tested_method
+from firmcore.hydro.heads.stored import ERRORS, SHARES
+from firmcore.study.head_effects import tested_method
 
 
 def head_method(wildcards):
@@ -7,7 +8,9 @@ def head_method(wildcards):
 
 def head_effect_files(wildcards):
     """Return the outputs of `head_effects` for each instance that has variable head and shares."""
-    names = [name for name, own in STUDY.instances.items() if own.head == "variable" and own.methods]
+    names = [
+        name for name, own in STUDY.instances.items() if own.head == "variable" and own.methods
+    ]
     return expand(rules.head_effects.output, instance=names)
 
 

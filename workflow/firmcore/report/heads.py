@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from firmcore.hydro.heads.stored import ERRORS, SHARES
 from firmcore.report.blocks import (
     Advice,
     Block,
@@ -18,7 +19,6 @@ from firmcore.report.charts import bars
 from firmcore.report.charts.levels import levels
 from firmcore.report.language import marked, t
 from firmcore.report.results import SAME_MW, Results
-from firmcore.study.head_effects import ERRORS, SHARES
 
 _RESERVOIRS = 6  # in the chart of levels
 _NAMED = 3  # players, among those who gain or lose most, or in a coalition
@@ -90,9 +90,9 @@ def _gains(results: Results) -> Paragraph:
     gainers = _by_how_much(by_name[by_name > SAME_MW].nlargest(_NAMED))
     losers = _by_how_much(by_name[by_name < -SAME_MW].nsmallest(_NAMED).abs())
     return Paragraph(
-        t("heads.moved", rule=_compared_rule(results), moved=moved_mw),
         t("heads.gainers", names=gainers) if gainers else None,
         t("heads.losers", names=losers) if losers else t("heads.no_losers"),
+        t("heads.moved", rule=_compared_rule(results), moved=moved_mw),
     )
 
 
@@ -215,14 +215,14 @@ def _errors(results: Results) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "column.head_coalition": names,
-            "column.head_months": [
-                t("word.interval", low=row.start, high=row.end) for row in table.itertuples()
-            ],
             "column.head_linear": table["linear_mw"],
             "column.head_true": table["variable_head_mw"],
             "column.head_error": _off_by(table["linear_mw"], table["variable_head_mw"]),
             "column.head_receives": table["scaled_allocation_mw"],
             "column.head_gain": table["gain_by_leaving_mw"],
+            "column.head_months": [
+                t("word.interval", low=row.start, high=row.end) for row in table.itertuples()
+            ],
         }
     )
 

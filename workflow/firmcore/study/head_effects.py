@@ -16,7 +16,7 @@ from firmcore.game.rivers import rivers_of
 from firmcore.hydro.heads.effective import LONG_WINDOW_MONTHS, EffectiveHeads, in_drought
 from firmcore.hydro.heads.operate import operate
 from firmcore.hydro.heads.physics import HeadSystem
-from firmcore.hydro.heads.stored import read_stored_curves
+from firmcore.hydro.heads.stored import ERRORS, SHARES, read_stored_curves
 from firmcore.hydro.instance import Instance, read_instance
 from firmcore.hydro.prices import critical_period
 from firmcore.methods import METHODS
@@ -24,8 +24,6 @@ from firmcore.results.summary import Summary
 from firmcore.runtime import clock
 from firmcore.runtime.files import read_csv, write_csv
 
-ERRORS = "head_errors.csv"
-SHARES = "head_shares.csv"
 Kind = Literal["all", "worst_off", "river", "player"]  # why a coalition is valued
 _COMPARED = "river_nucleolus"  # unique, so that a change in a share is owed to the head alone
 _PREFERRED = [_COMPARED, "nucleolus", "exact"]  # stable, where any allocation is

@@ -16,7 +16,7 @@ from firmcore.runtime import parallel
 
 # The share of its useful storage by which a lake may move in each step. The first steps carry
 # the lakes far, and the last make the LP's claim and the true power agree. On the national
-# system five times as many steps gain 0.03%, so only a small system, whose steps cost next to
+# system four times as many steps gain 0.04%, so only a small system, whose steps cost next to
 # nothing, takes many.
 _FEW_BOXES = np.geomspace(0.5, 0.002, 7)
 _MANY_BOXES = np.geomspace(0.5, 0.0001, 30)

@@ -15,6 +15,8 @@ from firmcore.tables.heads import head_frame, read_heads
 _RESULT = "heads.csv"
 _CURVES = "head_curves.csv"
 _OPERATION = "head_operation.csv"
+ERRORS = "head_errors.csv"  # this and the next are written later, by study/head_effects.py
+SHARES = "head_shares.csv"
 
 
 def write_heads(
@@ -37,7 +39,7 @@ def write_heads(
 
 def delete_heads(folder: Path) -> None:
     """Delete the tables that an earlier run with variable head may have left."""
-    for name in (_RESULT, _CURVES, _OPERATION):
+    for name in (_RESULT, _CURVES, _OPERATION, ERRORS, SHARES):
         (folder / name).unlink(missing_ok=True)
 
 
