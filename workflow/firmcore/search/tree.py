@@ -10,6 +10,7 @@ docs/mathematics.md.
 import heapq
 import logging
 import math
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -17,8 +18,10 @@ import numpy as np
 
 from firmcore.arrays import Coalition, Floats
 from firmcore.game.firm import FirmEnergyGame
+from firmcore.hydro.valuation import is_long
 from firmcore.runtime import clock
 from firmcore.search import branching
+from firmcore.search.gains import Gains
 from firmcore.search.leaf import Leaf, ModelChoice
 from firmcore.search.relaxation import Relaxation, Relaxed
 from firmcore.search.separation import Separation
@@ -88,6 +91,9 @@ class Tree:
         self._game = game
         self._relaxation = relaxation
         self._river_of_player = game.system.rivers(game.owner)
+        self._gains = Gains(game.size)
+        # Then a value costs as much as ten leaves, and a leaf's point mixes several droughts.
+        self._is_long = game.prices is None and is_long(game.system)
         self._leaves: list[Leaf] = []
 
     def search(
@@ -162,9 +168,7 @@ class Tree:
         if bound_mw >= level:
             return _Step(same_leaf)
 
-        trial = None
-        if leaf.direction is not None or not branching.is_diluted(relaxed.point, bound_mw, level):
-            trial = branching.rounded(relaxed.point, leaf)
+        trial = self._trial_worth_valuing(leaf, relaxed, shares, level)
         if trial is not None and game.advantage(shares, trial) < level:
             return _Step(same_leaf, found=trial)
         if not leaf.free.any():
@@ -174,13 +178,48 @@ class Tree:
             if worth_solving_again:
                 return _Step(same_leaf)
 
-        deficit_mw = min(level, 0) - bound_mw
-        if deficit_mw <= game.tolerance_mw:
-            deficit_mw = 0.0
-        player = branching.player_to_branch_on(
-            leaf, relaxed, shares, self._river_of_player, deficit_mw
-        )
+        player = self._player_to_split_on(leaf, relaxed, shares, level)
         return _Step([_Bounded(child.bound(shares), child) for child in leaf.children(player)])
+
+    def _player_to_split_on(
+        self, leaf: Leaf, relaxed: Relaxed, shares: Floats, level: float
+    ) -> int:
+        bound_mw = leaf.bound(shares)
+
+        def gain_of(half: Leaf) -> float:
+            return min(self._solved_bound(half, shares, level), level) - bound_mw
+
+        if self._is_long and leaf.direction is None:
+            player = self._gains.choose_player(leaf, relaxed.point, gain_of)
+            if player is not None:
+                return player
+        deficit_mw = min(level, 0) - bound_mw
+        if deficit_mw <= self._game.tolerance_mw:
+            deficit_mw = 0.0
+        rivers = self._river_of_player
+        return branching.player_to_branch_on(leaf, relaxed, shares, rivers, deficit_mw)
+
+    def _solved_bound(self, leaf: Leaf, shares: Floats, level: float) -> float:
+        """Return the bound that a leaf's LP gives, and leave the leaf as it is."""
+        relaxed = self._relaxation.solve(leaf, shares, level)
+        if relaxed is None:
+            return math.inf
+        return relaxed.affine.least_advantage(shares, leaf.inside, leaf.free)
+
+    def _trial_worth_valuing(
+        self, leaf: Leaf, relaxed: Relaxed, shares: Floats, level: float
+    ) -> Coalition | None:
+        """Return the coalition to which the LP's point rounds, unless its LP would be wasted."""
+        if leaf.direction is None and branching.is_diluted(
+            relaxed.point, leaf.bound(shares), level
+        ):
+            return None
+        trial = branching.rounded(relaxed.point, leaf)
+        if trial is None or not self._is_long:
+            return trial
+        # The leaf's LP for that coalition alone costs a small part of its value, and may clear it.
+        alone = replace(leaf, inside=trial, free=np.zeros_like(trial))
+        return trial if self._solved_bound(alone, shares, level) < level else None
 
     def _refine(self, leaf: Leaf, relaxed: Relaxed, trial: Coalition) -> bool:
         """Give the leaf the blocks that `trial` needs. Return whether to solve it again unsplit."""
