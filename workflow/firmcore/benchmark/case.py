@@ -1,8 +1,13 @@
-"""One measurement. It is run as a script, with today's package or the released one on the path."""
+"""One measurement. It is run as a script, with today's package or a released one on the path.
+
+So it imports only what both have. It reads a case as JSON, and prints its figures as JSON.
+"""
 
 import json
+import math
 import sys
-from importlib import import_module, util
+import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,65 +17,80 @@ import scipy.sparse.csgraph  # noqa: F401 - so that no solve's time includes the
 
 from firmcore.allocation.master import Master
 from firmcore.allocation.mrr import Draw, solve_draw
-from firmcore.allocation.result import Allocation
-from firmcore.api import load_game
+from firmcore.api import allocate, audit, load_game
 from firmcore.game.firm import FirmEnergyGame
-from firmcore.runtime import clock
-from firmcore.validation.audit import audited
+from firmcore.hydro import valuation
 
-Settings = dict[str, Any]
-_RELEASED = not util.find_spec("firmcore.methods")
+Figures = dict[str, Any]
 _RANDOM_COALITIONS = 20
 
 
-def _measure(instance: Settings, task: str, request: Settings) -> Settings:
-    if _RELEASED:  # it made no adjustments
-        instance.pop("adjustments", None)
-    watch = clock.Stopwatch()
+def _measure(instance: Figures, task: str, request: Figures) -> Figures:
+    """Return the figures of a task: `load`, `values`, `draw`, `audit`, or a method's name."""
+    if request.pop("highs_alone", False):  # without our own interior-point method
+        valuation._MAX_SIMPLEX_PLANT_MONTHS = math.inf
+    started = time.perf_counter()
     game = load_game(**instance)
     figures = {"plants": game.size, "months": game.system.horizon, "value_mw": game.total_mw}
-    if task == "values":
-        drawn = np.random.default_rng(0).random((_RANDOM_COALITIONS, game.size)) < 0.5
-        watch = clock.Stopwatch()
-        figures["value_mw"] = sum(map(game.value, drawn)) / len(drawn)
-    elif task != "load":
-        watch = clock.Stopwatch()
-        with clock.time_limit(request.pop("time_limit_s", None)):
-            game = FirmEnergyGame(game.system)
-            figures |= _draw(game, request) if task == "draw" else _solve(game, task, request)
-    seconds = watch.seconds / (_RANDOM_COALITIONS if task == "values" else 1)
-    return figures | {"seconds": seconds, "lps": game.lp_count, "peak_mb": _peak_mb()}
-
-
-def _solve(game: FirmEnergyGame, task: str, request: Settings) -> Settings:
-    if task == "audit":
-        result = audited(game, Allocation(np.array(request["shares_mw"])))
-        assert result.worst is not None
-        with clock.time_limit(None):
-            upper: float | None = game.advantage(result.shares_mw, result.worst)
+    if task == "load":
+        figures["seconds"] = time.perf_counter() - started
+    elif task == "values":
+        figures |= _values(game)
     else:
-        if _RELEASED:
-            method = import_module("firmcore.study.methods").METHODS[task]
-            result = method(game, {"separation": "tree"} | request, None)
-        else:
-            result = import_module("firmcore.methods").METHODS[task].solve(game, **request)
-        upper = result.delta_upper_mw
-    bounds = {"lower_mw": result.delta_lower_mw, "upper_mw": upper}
-    return {"status": result.status, **bounds, "shares_mw": result.shares_mw.tolist()}
+        # A copy of the system, so that the time covers f(N) and all models, but not the reading.
+        started = time.perf_counter()
+        game = FirmEnergyGame(replace(game.system))
+        building_s = time.perf_counter() - started
+        figures |= _draw(game, request) if task == "draw" else _solve(game, task, request)
+        figures["seconds"] += building_s
+    return figures | {"lps": game.lp_count, "peak_mb": _peak_mb()}
 
 
-def _draw(game: FirmEnergyGame, request: Settings) -> Settings:
+def _values(game: FirmEnergyGame) -> Figures:
+    """Return the mean value of some random coalitions, and the mean time of one."""
+    drawn = np.random.default_rng(0).random((_RANDOM_COALITIONS, game.size)) < 0.5
+    started = time.perf_counter()
+    total_mw = sum(game.value(coalition) for coalition in drawn)
+    seconds = time.perf_counter() - started
+    return {"value_mw": total_mw / len(drawn), "seconds": seconds / len(drawn)}
+
+
+def _solve(game: FirmEnergyGame, task: str, request: Figures) -> Figures:
+    """Return the figures of a method with its audit, or of an audit alone."""
+    if task == "audit":
+        result = audit(game, request.pop("shares_mw"), **request)
+    else:
+        result = allocate(game, task, **request)
+    summary = result.summary
+    upper_mw = summary.delta_upper_mw
+    return {
+        "status": summary.status,
+        "seconds": summary.seconds + summary.audit_seconds,
+        "lower_mw": summary.delta_lower_mw,
+        "upper_mw": summary.worst_advantage_mw if upper_mw is None else upper_mw,
+        "distance_mw": summary.distance_mw,
+        "distance_lower_mw": summary.distance_lower_mw,
+        "shares_mw": result.shares_mw.tolist(),
+    }
+
+
+def _draw(game: FirmEnergyGame, request: Figures) -> Figures:
+    """Return one MRR draw's δ, found with the screen or by valuing every sampled row."""
     draw = Draw(seed=2011, sampling="uniform", epsilon=0.01, beta=0.01, draw=request["draw"])
+    started = time.perf_counter()
     if request["screen"]:
-        return {"upper_mw": solve_draw(game, request["solver"], draw)[0]}
-    master = Master(game, request["solver"])
-    master.add(draw.coalitions(game))
-    return {"upper_mw": master.maximise_advantage().level_mw}
+        delta_mw, _ = solve_draw(game, request["solver"], draw)
+    else:
+        master = Master(game, request["solver"])
+        master.add(draw.coalitions(game))
+        delta_mw = master.maximise_advantage().level_mw
+    return {"upper_mw": delta_mw, "seconds": time.perf_counter() - started}
 
 
 def _peak_mb() -> float:
-    """Linux only. getrusage would count the parent's memory from before the exec."""
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
+    """Return this process's peak memory, on Linux. getrusage would count its parent's too."""
+    after_label = Path("/proc/self/status").read_text().split("VmHWM:")[1]
+    return int(after_label.split()[0]) / 1e3
 
 
 if __name__ == "__main__":
