@@ -29,6 +29,7 @@ from firmcore.search.span import Span
 
 log = logging.getLogger(__name__)
 _LOG_EVERY_S = 10
+_SMALL_STEP = 0.05  # of the gap
 
 
 class _Bounded(NamedTuple):
@@ -42,7 +43,7 @@ class _Step(NamedTuple):
     """What came of working on one leaf."""
 
     leaves: list[_Bounded]  # they take its place
-    found: Coalition | None = None  # one that was valued, and is below the level
+    found: Coalition | None = None  # one that was valued, and is worse off than any so far
 
 
 class _Entry(NamedTuple):
@@ -106,6 +107,7 @@ class Tree:
         """
         queue = _Queue([_Bounded(leaf.bound(shares), leaf) for leaf in self._leaves_outside(skip)])
         found: list[Coalition] = []
+        to_beat = level  # a coalition is reported if its advantage is below this
         finished = True
         since_log = clock.Stopwatch()
         try:
@@ -113,7 +115,7 @@ class Tree:
                 if since_log.seconds > _LOG_EVERY_S:
                     self._log(queue, level, gap_mw)
                     since_log = clock.Stopwatch()
-                step = self._work_on(queue.first(), shares, level)
+                step = self._work_on(queue.first(), shares, level, to_beat)
                 queue.drop_first()  # only now: a time limit must not lose the leaf
                 for bounded in step.leaves:
                     # Following a leaf to its end, by taking players in, finds a first coalition
@@ -123,7 +125,10 @@ class Tree:
                     queue.push(bounded, to_the_front=follow)
                 if step.found is not None:
                     found.insert(0, step.found)
-                    level = self._game.advantage(shares, step.found) - gap_mw
+                    advantage_mw = self._game.advantage(shares, step.found)
+                    level = advantage_mw - gap_mw
+                    # A long window's bounds rise so slowly that any lower level is worth a value.
+                    to_beat = advantage_mw - _SMALL_STEP * gap_mw if self._is_long else level
         except clock.TimeUp:
             finished = False
         self._leaves = queue.leaves()
@@ -149,10 +154,10 @@ class Tree:
             leaves += kept.get(_key(direction)) or [root]
         return leaves
 
-    def _work_on(self, leaf: Leaf, shares: Floats, level: float) -> _Step:
+    def _work_on(self, leaf: Leaf, shares: Floats, level: float, to_beat: float) -> _Step:
         """Solve a leaf's LP. If that leaves its bound below the level, take the first that applies.
 
-        1. Its point rounds to a coalition below the level: report that coalition.
+        1. Its point rounds to a coalition below `to_beat`: report that coalition.
         2. It holds a single coalition: that one's exact advantage is its bound.
         3. Its blocks are too coarse for the rounded coalition: refine them.
         4. Split it on one player.
@@ -168,8 +173,8 @@ class Tree:
         if bound_mw >= level:
             return _Step(same_leaf)
 
-        trial = self._trial_worth_valuing(leaf, relaxed, shares, level)
-        if trial is not None and game.advantage(shares, trial) < level:
+        trial = self._trial_worth_valuing(leaf, relaxed, shares, to_beat)
+        if trial is not None and game.advantage(shares, trial) < to_beat:
             return _Step(same_leaf, found=trial)
         if not leaf.free.any():
             return _Step([_Bounded(game.advantage(shares, leaf.inside), leaf)])
