@@ -47,10 +47,11 @@ def add_quick_rows(
 
         coalitions = np.array(guesses)
         shortfalls_mw = level - (coalitions @ shares - game.values(coalitions))
-        master.add(coalitions)  # one that is slack now often binds later
+        added = master.add(coalitions)  # one that is slack now often binds later
         progress.end_round(face.level_mw, watch.seconds)
-        if dived is not None:
-            diver.learn(dived, shortfalls_mw[-1])
+        learnt = dived is not None and diver.learn(dived, shortfalls_mw[-1])
+        if not added and not learnt:  # the next round would be the same
+            return
         idle_rounds = 0 if shortfalls_mw.max() > 0 else idle_rounds + 1
 
 

@@ -8,8 +8,11 @@ See "The nearest stable point" in docs/mathematics.md.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from firmcore.arrays import Coalition, Floats
 from firmcore.game.firm import FirmEnergyGame
+from firmcore.hydro.models.blocks import Blocks, blocks_for
 from firmcore.search import branching
 from firmcore.search.leaf import Leaf, ModelChoice
 from firmcore.search.relaxation import Relaxation, Relaxed
@@ -17,7 +20,9 @@ from firmcore.search.relaxation import Relaxation, Relaxed
 _LIKELY_MEMBER = 0.3  # a player with a higher y is tried inside first
 _GOOD_HALF = 0.9  # a half that keeps this part of its leaf's shortfall is taken, the other unseen
 _GOOD_MODEL = 0.25  # the model stays while a coalition has this part of the shortfall it foretold
-_MAX_COMMON_ENDS = 12  # each lengthens every plant's rows; with more, idle blocks are merged
+# Each common end adds rows for every plant. A national dive takes ten times as long with 30 as 10.
+_MAX_COMMON_ENDS = 12
+_MAX_NEW_ENDS = 6  # from one guess
 
 
 class Guess(NamedTuple):
@@ -61,17 +66,46 @@ class Diver:
         coalition = branching.rounded(here.relaxed.point, here.leaf)
         return None if coalition is None else Guess(coalition, here.shortfall_mw, here.relaxed)
 
-    def learn(self, guess: Guess, true_shortfall_mw: float) -> None:
-        """Give the model the blocks that a guess needs, if it was far wrong about that guess."""
-        if true_shortfall_mw >= _GOOD_MODEL * guess.shortfall_mw:
-            return
-        needed = self._relaxation.exact_blocks(guess.coalition)
-        if needed is None:
-            return
-        kept = self._root.model.blocks
-        if kept.common_ends.sum() >= _MAX_COMMON_ENDS:
-            kept = guess.relaxed.model.blocks_in_use(guess.relaxed.duals)
-        self._root.model = ModelChoice(kept.union(needed), self._game.everyone)
+    def learn(self, guess: Guess, true_shortfall_mw: float) -> bool:
+        """Fit the model to a guess's true shortfall, and return whether its blocks changed.
+
+        If it was far wrong about the guess, it gets the blocks that the guess needs. If it is then
+        large, it keeps of its old blocks only those that the dive used.
+        """
+        old = self._root.model.blocks
+        in_use = guess.relaxed.model.blocks_in_use(guess.relaxed.duals)
+        needed = in_use
+        if true_shortfall_mw < _GOOD_MODEL * guess.shortfall_mw:
+            needed = self._missing_blocks(guess.coalition)
+        new = old.union(needed)
+        if new.common_ends.sum() > _MAX_COMMON_ENDS:
+            new = in_use.union(needed)
+        if new.includes(old) and old.includes(new):
+            return False
+        self._root.model = ModelChoice(new, self._game.everyone)
+        return True
+
+    def _missing_blocks(self, coalition: Coalition) -> Blocks:
+        """Return a coalition's blocks, without all but the largest of the price steps that are new.
+
+        A coalition with little storage has another price in nearly every month.
+        """
+        old = self._root.model.blocks
+        duals = self._game.duals(coalition)
+        if duals is None:
+            return old
+        exact = blocks_for(duals, coalition[self._game.owner])
+        steps = np.pad(np.abs(np.diff(duals.energy)), 1)
+        new_ends = np.flatnonzero(exact.common_ends & ~old.common_ends)
+        largest_first = new_ends[np.argsort(-steps[new_ends], kind="stable")]
+        kept = np.ones(len(steps), dtype=bool)
+        kept[largest_first[_MAX_NEW_ENDS:]] = False
+        return Blocks(
+            ends=exact.ends & kept,
+            contested=exact.contested & kept,
+            common_ends=exact.common_ends & kept,
+            balanced_outside=exact.balanced_outside,
+        )
 
     def _better_half(
         self, here: _Solved, player: int, shares: Floats, level: float
