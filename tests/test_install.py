@@ -10,6 +10,7 @@ import yaml
 from packaging.requirements import Requirement
 from pytest import approx
 
+from decks import deck_files, zipped
 from firmcore import __version__
 from firmcore.cli import main
 from running import ROOT, read_json
@@ -68,3 +69,7 @@ def test_an_installed_study_gives_the_report(route, tmp_path):
 
     run(programs / "firmcore", "init", "full")
     run(programs / "snakemake", "--dry-run", "--quiet", "all", cwd=tmp_path / "full")
+
+    (tmp_path / "meu deck é.zip").write_bytes(zipped(deck_files()))
+    run(programs / "firmcore", "init", "national", "--deck", "meu deck é.zip", "--language", "pt")
+    run(programs / "snakemake", "--dry-run", "--quiet", "all", cwd=tmp_path / "national")
