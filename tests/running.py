@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 ROOT = Path(__file__).parents[1]
-SAMPLES = ROOT.parent / "shared/samples"
+SAMPLES = Path(os.getenv("FIRMCORE_SAMPLES", ROOT.parent / "shared/samples"))
 needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="the sample files are absent")
 
 
