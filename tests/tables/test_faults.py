@@ -293,6 +293,7 @@ def test_a_blank_plant_column_is_absent(columns, kept, tmp_path):
     assert list(read_plants(path, ADJUSTMENTS)) == [*plain, *kept]
 
 
-def test_a_code_is_no_loss(tmp_path):
-    with pytest.raises(InputError, match="row 5: evaporation_m3s is -999, a code"):
-        read_losses(save(tmp_path, LOSSES.replace("1,4,3,", "1,4,-999,")), ["1", "2"])
+@pytest.mark.parametrize("code", ["-999", "9999", "999.9"])
+def test_a_code_is_no_loss(code, tmp_path):
+    with pytest.raises(InputError, match=f"row 5: evaporation_m3s is {code}, a code"):
+        read_losses(save(tmp_path, LOSSES.replace("1,4,3,", f"1,4,{code},")), ["1", "2"])

@@ -26,7 +26,7 @@ def is_usual_code(value: float) -> bool:
 def missing_codes(flows: Floats) -> list[float]:
     """Return the numbers among one station's flows that are codes for a missing flow."""
     values, counts = np.unique(flows[~np.isnan(flows)], return_counts=True)
-    nines = list(takewhile(_is_large_nines, values[::-1]))  # such a code tops all true flows
+    nines = list(takewhile(is_large_nines, values[::-1]))  # such a code tops all true flows
     greatest = values[~np.isin(values, nines)].max(initial=0)
     codes = [value for value in nines if value > _FAR_ABOVE * greatest]
     negative = []
@@ -41,7 +41,8 @@ def missing_codes(flows: Floats) -> list[float]:
     return [float(code) for code in codes]
 
 
-def _is_large_nines(value: float) -> bool:
+def is_large_nines(value: float) -> bool:
+    """Return whether a number is 9999, 999.9 or their like, which only a great river may carry."""
     return bool(_POSITIVE_CODE.fullmatch(_digits(value)))
 
 

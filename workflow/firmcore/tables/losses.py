@@ -5,7 +5,7 @@ import pandas as pd
 from firmcore.config.adjustments import LOSS_COLUMNS, MODIFIED_LOSSES
 from firmcore.errors import InputError, suggestion
 from firmcore.months import MONTH_NAMES
-from firmcore.tables.codes import is_usual_code
+from firmcore.tables.codes import is_large_nines, is_usual_code
 from firmcore.tables.columns import NamedTable, find_table
 from firmcore.tables.grid import Table
 from firmcore.words import identifier, key, text
@@ -79,7 +79,7 @@ def _plants_and_months(table: NamedTable, ids: list[str]) -> list[tuple[str, int
 def _check_column(table: NamedTable, losses: pd.DataFrame, name: str) -> None:
     """Refuse a code for a missing value, and a plant that has this loss in some months only."""
     for row, loss_m3s in zip(table.rows, losses[name], strict=True):
-        if is_usual_code(loss_m3s):
+        if is_usual_code(loss_m3s) or is_large_nines(loss_m3s):
             raise table.grid.error(
                 row,
                 f"{name} is {loss_m3s:g}, a code for a missing value. "
