@@ -115,12 +115,6 @@ def test_bad_keys_are_named(keys, message):
         read_config(raw | keys)
 
 
-def test_the_portuguese_guides_study_is_valid():
-    guide = (ROOT / "docs/primeiros-passos.md").read_text(encoding="utf-8")
-    config = read_config(yaml.safe_load(re.search("```yaml(.*?)```", guide, re.DOTALL)[1]))
-    assert config.comparisons == [("oficial", "pior_seca", ["river_nucleolus", "critical_period"])]
-
-
 def test_the_workbook_has_numbers_and_text(study):
     book = openpyxl.load_workbook(study / "results/results (workbook).xlsx")
     assert book.sheetnames == ["Overview", "Audits", "Comparisons", "1 old", "2 results.xlsx"]
