@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from decks import FLOWS, deck_files, history, zipped
+from decks import FLOWS, LOWER, UPPER, deck_files, dger, dsvagua, history, modif, zipped
 from firmcore import cli
 from firmcore.api import FirmcoreError, allocate, load_game
 from firmcore.report.language import catalogue
@@ -20,6 +20,7 @@ from running import ROOT
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "resources/README.md", *sorted(DOCS.glob("*.md"))]
+TUTORIALS = ["tutorial.md", "primeiros-passos.md"]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n", re.DOTALL | re.MULTILINE)
 
 
@@ -100,11 +101,16 @@ def as_pattern(shown):
     return re.sub(r"\d+(?:(?:,|\\\.)\d+)*", r"[\\d.,]+", pattern)
 
 
-@pytest.mark.parametrize("name", ["tutorial.md", "primeiros-passos.md"])
+def small_deck():
+    """Two plants, with data for every adjustment, and flows that cover the official period."""
+    upper = UPPER.but(level=(590, 0.02, 0, 0, 0), area=(10, 0, 0, 0, 0), evaporation=(50,) * 12)
+    files = deck_files((upper, LOWER), modif=modif(), dsvagua=dsvagua((2040, 1, -1)), dger=dger())
+    return files | {"vazoes.dat": history(np.tile(FLOWS, (9, 1)))}  # 1931 to 1957
+
+
+@pytest.mark.parametrize("name", TUTORIALS)
 def test_a_tutorial_prints_what_it_shows(name, tmp_path, monkeypatch):
-    flows = np.tile(FLOWS, (9, 1))  # 1931 to 1957, which holds the official critical period
-    deck = deck_files() | {"vazoes.dat": history(flows)}
-    (tmp_path / "NW202601.zip").write_bytes(zipped(deck))
+    (tmp_path / "NW202601.zip").write_bytes(zipped(small_deck()))
     monkeypatch.chdir(tmp_path)
     names = {}
     last_language = printed = None
@@ -137,7 +143,7 @@ def tables(tmp_path, monkeypatch):
     return {"plant_table": "plants.csv", "inflow_table": "inflows.csv", "start": "record"}
 
 
-@pytest.mark.parametrize("name", ["tutorial.md", "primeiros-passos.md"])
+@pytest.mark.parametrize("name", TUTORIALS)
 def test_the_table_to_follow_by_hand_is_right(name, tables):
     game = load_game(**tables)
     shown = re.search(r", MW \|([\d |]+)", read(DOCS / name))[1].replace("|", " ").split()
