@@ -13,12 +13,14 @@ import pulp
 import pytest
 from pytest import approx
 
+from firmcore.hydro import models
 from firmcore.hydro.models.blocks import blocks_for
 from firmcore.hydro.models.coarse import CoarseModel
 from firmcore.hydro.models.printed import add_operation, firm_energy_problem
 from firmcore.hydro.models.tight import tighten
 from firmcore.hydro.system import HydroSystem
 from firmcore.hydro.valuation import Valuation, proved_estimate
+from firmcore.paths import PACKAGE
 from firmcore.solver import LinearProgram
 from firmcore.tables.plants import NUMBERS
 from oracle import firm_energy
@@ -189,3 +191,11 @@ def test_the_systems_cover_the_hard_cases():
         "cannot operate": [np.isinf(true_values(seed)).any() for seed in SEEDS],
     }
     assert [name for name, has in features.items() if sum(has) < 2] == []
+
+
+def test_the_list_of_what_a_constraint_touches_names_every_module_that_knows_one():
+    modules = [path for path in PACKAGE.rglob("*.py") if path.name != "__init__.py"]
+    knowing = [path for path in modules if "min_turbine_m3s" in path.read_text(encoding="utf-8")]
+    names = [path.relative_to(PACKAGE).as_posix() for path in knowing]
+    assert len(names) > 10
+    assert [n for n in names if n not in models.__doc__ and "tables/newave/" not in n] == []

@@ -239,9 +239,9 @@ class LinearProgram:
     def affine_bound(self, duals: Floats, columns: Indices) -> tuple[float, Floats]:
         """Return (c, g) such that the cost of all other columns is at least c + g·x[columns].
 
-        This is weak duality, worked out here for any duals y. With b the limits that y prices,
+        This is weak duality, worked out here for any duals π. With b the limits that π prices,
 
-            cost·x  ≥  y·b + (cost − Aᵀy)·x
+            cost·x  ≥  π·b + (cost − Aᵀπ)·x
 
         and each other column is put at the bound that makes its term least. It holds whatever the
         solver's tolerances, provided that those columns have finite bounds.
@@ -254,6 +254,7 @@ class LinearProgram:
         least_terms = reduced_costs * np.where(reduced_costs > 0, self.lower, self.upper)
         least_terms[columns] = 0.0
         constant = float(duals[usable] @ limits[usable] + least_terms.sum())
+        assert math.isfinite(constant), "a column has no finite bounds"
         return constant, -charges[columns]
 
 

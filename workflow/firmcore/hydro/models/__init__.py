@@ -14,28 +14,47 @@ to tests/oracle.py.
 A change of the numbers alone, such as a loss or a lower turbine limit, touches no form. It is an
 adjustment: see hydro/adjust.py.
 
-A new constraint, such as a minimum outflow, touches all of the following. First decide whether it
-binds a plant that is not a member, as the ban on negative flows does, or only a member, as minimum
-turbining does. Searching for `min_turbine_m3s` finds a worked example of every step.
+A new constraint, such as a minimum outflow, touches all that follows. First decide whom it binds,
+and follow the nearer example. Minimum turbining is a bound on a member's own variable: search for
+`min_turbine_m3s`. The ban on negative flows is a row that binds non-members too, as a minimum
+outflow would: it is the water row of each form, and `balanced_outside` in hydro/models/blocks.py.
 
-1. The data. Read its column in tables/plants.py, and from a deck in tables/newave/. A column that
-   is applied on request is declared in config/adjustments.py, and applied in hydro/adjust.py.
-2. `HydroSystem`. Give it an array, and add that to `fingerprint`, or stored values will be reused.
-3. The tests. Add it to tests/oracle.py and to the systems of tests/hydro/test_forms.py, which
-   fails until every array is drawn, and then until the forms agree.
-4. `printed`: a function that adds its rows. `Simplex`, in hydro/simplex.py, changes coalition by
+Its data:
+
+1. Read its column in tables/plants.py, and from a deck in tables/newave/. A column that is applied
+   on request is declared in config/adjustments.py (then `make schema`), and applied in
+   hydro/adjust.py.
+2. Give `HydroSystem`, in hydro/system.py, an array. Add that to `fingerprint`, or saved rows will
+   be reused.
+3. Add it to tests/oracle.py, to the systems of tests/systems.py, and to those of
+   tests/hydro/test_forms.py, which fails until every array is drawn and the forms agree.
+
+What takes an operation for feasible. A place that is missed here gives WRONG VALUES:
+
+4. hydro/models/printed.py: a function that adds its rows. hydro/simplex.py changes coalition by
    scaling the bounds of u and v, so it must also scale any other limit that depends on y.
-5. `cumulative`: a limit or a kind of row, and its test in `sustained_mw`, which is what proves an
-   operation feasible. A new kind of row also enters the elimination in `newton`.
-6. `duals`: its price's term, which `Simplex.duals` and `estimate` must supply. Without it the
-   bounds stay true, but no longer meet the values.
-7. `tight`, and `coarse` with `coarse_storage`: the row times y, and summed over a block.
-   Without it they stay relaxations, so nothing false is proved, but the search may not close.
-8. hydro/feasibility.py, which names the limit that cannot be met, and idles the plants below a
-   player; `priced_months` in hydro/critical.py, which assumes that a reservoir may keep its water;
-   `_turbined_for` in hydro/schedule.py; and `limiting_months` in hydro/long_window.py, which must
-   see that the limit is slack. Until the rule of hydro/simulation.py keeps it, long windows are
-   solved whole, which is slow.
-9. Variable head, whose LP is its own: hydro/heads/step.py.
-10. docs/mathematics.md and docs/tables.md.
+5. hydro/models/cumulative.py: a limit or a kind of row, and its test in `sustained_mw`. A new kind
+   of row also enters the elimination in hydro/models/newton.py.
+6. hydro/drawdown.py, whose `_sustained_mw` lets a screen take a bound for a value.
+7. validation/replay.py, with which the check tests an operation.
+8. Variable head, whose LP is its own: hydro/heads/step.py. hydro/heads/physics.py replays its
+   operation, and hydro/heads/effective.py keeps the turbine limits above the least flows.
+9. Shortcuts that assume that a reservoir may keep its water, or that a limit is slack:
+   `priced_months` in hydro/critical.py, `limiting_months` in hydro/long_window.py, and
+   `_turbined_for` in hydro/schedule.py. hydro/droughts.py says what such limits do to a drought.
+
+What bounds a value from above. A place that is missed here proves nothing false, but is SLOW:
+
+10. hydro/models/duals.py: its price's term, which `Simplex.duals` and `CumulativeModel.estimate`
+    must supply. Without it the bounds no longer meet the values, and HiGHS solves every LP.
+11. hydro/models/tight.py, hydro/models/coarse.py and hydro/models/coarse_storage.py: the row times
+    y, and summed over a block. Without it the tree may have to value coalitions one by one.
+12. hydro/simulation.py: until its rule keeps the limit, long windows are solved whole.
+
+What users are told:
+
+13. hydro/feasibility.py names the limit that cannot be met, and allocation/shares.py says which
+    to lower.
+14. docs/mathematics.md and docs/tables.md; and whatever says that the model lacks it, in docs/,
+    in report/en/ and report/pt/, and in the tests of a deck's ignored records.
 """

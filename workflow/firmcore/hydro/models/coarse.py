@@ -73,6 +73,7 @@ class CoarseModel(SparseModel):
 
         # These come first, so that a player's number is also the column of its y.
         self.y = np.array([self.add_column(("y", player), 0, 1) for player in range(len(present))])
+        # Every column needs finite bounds, for `affine_bound`. These two never bind.
         firm = self.add_column("F", -1, system.max_generation_mw + 1, cost=-1)
         self._output = self._add_plants(np.flatnonzero(present[owner] | blocks.balanced_outside))
 
