@@ -121,3 +121,11 @@ def test_a_study_writes_the_tables_that_allocate_gives(tmp_path):
     assert read_json(tmp_path / "results/a/pooled/summary.json")["method"] == "pooled"
     target = pd.read_csv(tmp_path / "results/a/central/allocation.csv")["proportional_mw"]
     assert target.to_numpy() == approx(result.shares_mw)
+
+
+def test_a_long_window_that_only_turbines_limit_is_one_drought():
+    flows = np.random.default_rng(0).uniform(5, 9, (2, 1100))
+    game = FirmEnergyGame(system([0, 0], flows, turbine=[1, 3], storage=[2, 0], initial=1))
+    result = allocate(game, "pooled")
+    assert list(result.tables["droughts"].loc[0, ["start", "end"]]) == ["2000-01", "2091-08"]
+    assert result.shares_mw == approx([1, 3])

@@ -9,6 +9,7 @@ import scipy  # its parts load when first used
 from firmcore.arrays import Floats
 from firmcore.errors import SolverError
 from firmcore.hydro.long_window import limiting_months, relaxed
+from firmcore.hydro.models.interior import is_optimal
 from firmcore.hydro.optima import Optima
 from firmcore.hydro.system import HydroSystem
 from firmcore.hydro.valuation import grand_optimum, is_long
@@ -33,7 +34,12 @@ def evenest_prices(system: HydroSystem) -> Floats:
     """Return the grand coalition's optimal λ of least norm, which is unique."""
     if not is_long(system):
         return _evenest_by_wolfe(system)
-    first, last = limiting_months(system, grand_optimum(system).storage)
+    optimum = grand_optimum(system)
+    if is_optimal(optimum.value_mw, system.max_generation_mw):
+        # Turbines set the limit, and no drought. All prices tie, and Wolfe's method would need an
+        # LP for each month.
+        return np.full(system.horizon, 1 / system.horizon)
+    first, last = limiting_months(system, optimum.storage)
     prices = np.zeros(system.horizon)
     prices[first : last + 1] = _evenest_by_wolfe(relaxed(system, first, last))
     return prices
