@@ -185,6 +185,11 @@ def test_each_quoted_refusal_is_a_real_one(tables):
         Path("damaged.csv").write_text(text, encoding="utf-8")
         messages.append(refusal(tables | {key: "damaged.csv"}))
 
+    Path("shares.csv").write_text("id,allocation_mw\n1,50\n2,30\n", encoding="utf-8")
+    with pytest.raises(FirmcoreError) as error:
+        allocate(load_game(**tables), "proposed", proposed="shares.csv")
+    messages.append(str(error.value))
+
     section = re.search(r"## A file is refused(.*?)##", prose(TROUBLESHOOTING), re.DOTALL)[1]
     quoted = re.findall(r"^\| `(.+?)` \|", section, re.MULTILINE)
     assert len(quoted) == len(messages)
