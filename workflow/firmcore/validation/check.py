@@ -83,7 +83,7 @@ def _claims(game: FirmEnergyGame, results: Mapping[str, Checked], seed: int) -> 
     ]
     for shares_mw, summary in results.values():
         if summary.certificate is None:
-            received_mw = shares_mw @ game.coalition(summary.worst_coalition)
+            received_mw = float(shares_mw @ game.coalition(summary.worst_coalition))
             claims.append(Claim(summary.worst_coalition, received_mw - summary.worst_advantage_mw))
     return claims
 

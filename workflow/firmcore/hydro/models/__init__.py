@@ -14,10 +14,14 @@ to tests/oracle.py.
 A change of the numbers alone, such as a loss or a lower turbine limit, touches no form. It is an
 adjustment: see hydro/adjust.py.
 
-A new constraint, such as a minimum outflow, touches all that follows. First decide whom it binds,
-and follow the nearer example. Minimum turbining is a bound on a member's own variable: search for
-`min_turbine_m3s`. The ban on negative flows is a row that binds non-members too, as a minimum
-outflow would: it is the water row of each form, and `balanced_outside` in hydro/models/blocks.py.
+A new constraint, such as a minimum outflow, touches all that follows. First decide whom it binds.
+
+- Only members, as minimum turbining does. Search for `min_turbine_m3s` to follow that example.
+- Non-members too, as the ban on negative flows does, and as a minimum outflow would. That ban is
+  the spill's lower bound in `printed`, the water row elsewhere, and `balanced_outside` in
+  hydro/models/blocks.py. Cap such a limit at the plant's net flow, month by month. Then letting all
+  water pass always meets it, which every shortcut that drops a non-member assumes, such as
+  `_on_own_rivers` in hydro/valuation.py and `_alone` in hydro/feasibility.py.
 
 Its data:
 
@@ -34,7 +38,8 @@ What takes an operation for feasible. A place that is missed here gives WRONG VA
 4. hydro/models/printed.py: a function that adds its rows. hydro/simplex.py changes coalition by
    scaling the bounds of u and v, so it must also scale any other limit that depends on y.
 5. hydro/models/cumulative.py: a limit or a kind of row, and its test in `sustained_mw`. A new kind
-   of row also enters the elimination in hydro/models/newton.py.
+   of row also enters the elimination in hydro/models/newton.py. Its `plants` drops non-members
+   whose flow cannot go negative, and must keep those that the new limit binds.
 6. hydro/drawdown.py, whose `_sustained_mw` lets a screen take a bound for a value.
 7. validation/replay.py, with which the check tests an operation.
 8. Variable head, whose LP is its own: hydro/heads/step.py. hydro/heads/physics.py replays its
@@ -43,10 +48,13 @@ What takes an operation for feasible. A place that is missed here gives WRONG VA
    `priced_months` in hydro/critical.py, `limiting_months` in hydro/long_window.py, and
    `_turbined_for` in hydro/schedule.py. hydro/droughts.py says what such limits do to a drought.
 
-What bounds a value from above. A place that is missed here proves nothing false, but is SLOW:
+What bounds a value from above. A place that is missed here proves nothing false, but is SLOW,
+and in step 10 gives two rules wrong shares:
 
 10. hydro/models/duals.py: its price's term, which `Simplex.duals` and `CumulativeModel.estimate`
     must supply. Without it the bounds no longer meet the values, and HiGHS solves every LP.
+    methods/marginal.py and methods/aumann_shapley.py add up those terms, and need the new one.
+    The second also scales all limits from zero, so the new one must scale with them.
 11. hydro/models/tight.py, hydro/models/coarse.py and hydro/models/coarse_storage.py: the row times
     y, and summed over a block. Without it the tree may have to value coalitions one by one.
 12. hydro/simulation.py: until its rule keeps the limit, long windows are solved whole.

@@ -102,7 +102,11 @@ class StorageRows:
         """Add Σ W[j]·y[j] over other players' reservoirs, split by the plant's own y.
 
         inside + outside = Σ W[j]·y[j]
-        Σ W[j]·y[j]·(1 - y[plant]) ≤ outside ≤ (1 - y[plant])·Σ W[j]
+        Σ W[j]·without[j] ≤ outside ≤ (1 - y[plant])·Σ W[j]
+        without[j] ≥ max(0, y[j] - y[plant])
+
+        In the tight model's terms, `inside` is Σ W[j]·m[plant,j], and `without[j]` is
+        y[j] - m[plant,j]. At whole y both are exact.
         """
         if not reservoirs:
             return Products([], [])

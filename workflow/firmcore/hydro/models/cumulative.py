@@ -79,6 +79,9 @@ class CumulativeModel:
         passes = system.receives[:, self.reservoirs]
         regulated = passes.any(axis=1)
         loses_water = (system.incremental_m3s < 0).any(axis=1)
+        # A plant is *regulated* if a member's reservoir lies at or above it. A non-member needs a
+        # row only if its reach loses water: otherwise the rows above keep its flow from going
+        # negative.
         self.plants = regulated & (member | loses_water)
         self.passes = passes[self.plants].astype(float)  # [i, j]: j's water passes plant i
 
