@@ -21,7 +21,7 @@ A new constraint, such as a minimum outflow, touches all that follows. First dec
   the spill's lower bound in `printed`, the water row elsewhere, and `balanced_outside` in
   hydro/models/blocks.py. Cap such a limit at the plant's net flow, month by month. Then letting all
   water pass always meets it, which every shortcut that drops a non-member assumes, such as
-  `_on_own_rivers` in hydro/valuation.py and `_alone` in hydro/feasibility.py.
+  `_on_own_rivers` in hydro/valuation.py and `alone` in hydro/feasibility.py.
 
 Its data:
 
