@@ -1,6 +1,6 @@
 """What the audits found: how stable each rule is, and what qualifies a method's answer."""
 
-from firmcore.report import advice
+from firmcore.report import advice, proposed
 from firmcore.report.blocks import Paragraph, Table
 from firmcore.report.language import fine, interval, marked, rough_percent, t, yes_or_no
 from firmcore.report.results import Results
@@ -47,19 +47,20 @@ def _wrong_total(results: Results, method: str) -> str:
 
 def who_would_leave(results: Results) -> Paragraph:
     """Return who gains by leaving under a user's own shares, and the least change that stops it."""
-    proposed = results.summaries.get("proposed")
-    if proposed is None or not proposed.blocked:
+    summary = results.summaries.get("proposed")
+    if summary is None or not summary.blocked:
         return Paragraph()
     leaves = t(
         "finding.would_leave",
-        count=len(proposed.worst_coalition),
-        members=results.describe(proposed.worst_coalition, _NAMED),
-        gain=fine(-proposed.worst_advantage_mw),
+        count=len(summary.worst_coalition),
+        members=results.describe(summary.worst_coalition, _NAMED),
+        gain=fine(-summary.worst_advantage_mw),
     )
+    sentences = [leaves, *proposed.stand_ins(results, summary)]
     central = results.summaries.get("central")
     if central is None or central.target != "proposed" or central.moved_mw is None:
-        return Paragraph(leaves)
-    return Paragraph(leaves, _nearness(central))
+        return Paragraph(*sentences)
+    return Paragraph(*sentences, _nearness(central))
 
 
 def table(results: Results) -> Table:
@@ -98,10 +99,7 @@ def caveats(results: Results) -> Paragraph:
             sentences.append(t("caveat.nucleolus_time_limit"))
         if summary.target and summary.moved_mw is not None:
             sentences.append(_nearness(summary))
-        if summary.proposed_total_mw is not None:
-            given_mw = summary.proposed_total_mw
-            sentences.append(t("caveat.scaled", given=given_mw, total=results.total_mw))
-    return Paragraph(*sentences)
+    return Paragraph(*sentences, *proposed.mismatches(results), *proposed.scaling(results))
 
 
 def _nearness(central: Summary) -> str:

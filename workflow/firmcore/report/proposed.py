@@ -2,6 +2,7 @@
 
 from firmcore.report.language import t
 from firmcore.report.results import Results
+from firmcore.results.summary import Summary
 
 
 def mismatches(results: Results) -> list[str]:
@@ -29,3 +30,10 @@ def scaling(results: Results) -> list[str]:
     filled = results.players["id"].isin(summary.proposed_filled)
     filled_mw = results.shares.loc[filled, "proposed"].sum()
     return [t("partial.scaled", given=given_mw, rest=results.total_mw - filled_mw, mw=filled_mw)]
+
+
+def stand_ins(results: Results, summary: Summary) -> list[str]:
+    """Return the sentence on the members of the worst-off coalition that the table lacks."""
+    ids = set(summary.proposed_filled) & set(summary.worst_coalition)
+    names = list(results.players.loc[results.players["id"].isin(ids), "name"])
+    return [t("partial.in_group", count=len(names), names=names)] if names else []
