@@ -77,7 +77,6 @@ def test_a_downloaded_deck_and_a_partial_table_give_the_report(tmp_path, monkeyp
     report = (study / "results/report.html").read_text(encoding="utf-8")
     assert "takes the critical-period share: NOVA." in report
     assert "were left out: ANTIGA (9)." in report
-    assert "NOVA has no share in the table" in report  # in the group that would leave
     assert f"summed to 200.0 MW, and were scaled to {rest:.1f} MW" in report
 
 

@@ -258,6 +258,10 @@ def test_it_says_who_would_leave_under_proposed_shares(study, tmp_path):
     assert "the proposed shares, and moves 12.0 MW" in change
     assert not audit.who_would_leave(rewritten(study, tmp_path, proposed={}))
 
+    partial = proposed | {"proposed_filled": ["1", "6"]}
+    _, stand_in = audit.who_would_leave(rewritten(study, tmp_path, proposed=partial))
+    assert stand_in.startswith("Of these, Furnas has no share in the table")
+
 
 @pytest.mark.parametrize(
     ("stored", "told"),
