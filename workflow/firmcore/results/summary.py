@@ -38,7 +38,7 @@ class Summary(BaseModel):
     worst_advantage_mw: float
     worst_coalition: list[str]
     in_core: bool | None
-    excess_mw: float
+    excess_mw: float  # the sum of the shares less f(N)
     tolerance_mw: float
     seconds: float
     cpu_seconds: float

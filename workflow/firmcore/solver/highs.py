@@ -237,7 +237,7 @@ class LinearProgram:
         return np.asarray(np.where(duals > 0, self.row_lower, self.row_upper), dtype=float)
 
     def affine_bound(self, duals: Floats, columns: Indices) -> tuple[float, Floats]:
-        """Return (c, g) such that the cost of all other columns is at least c + g·x[columns].
+        """Return (c, s) such that the cost of all other columns is at least c + s·x[columns].
 
         This is weak duality, worked out here for any duals π. With b the limits that π prices,
 

@@ -17,11 +17,14 @@ adjustment: see hydro/adjust.py.
 A new constraint, such as a minimum outflow, touches all that follows. First decide whom it binds.
 
 - Only members, as minimum turbining does. Search for `min_turbine_m3s` to follow that example.
-- Non-members too, as the ban on negative flows does, and as a minimum outflow would. That ban is
-  the spill's lower bound in `printed`, the water row elsewhere, and `balanced_outside` in
-  hydro/models/blocks.py. Cap such a limit at the plant's net flow, month by month. Then letting all
-  water pass always meets it, which every shortcut that drops a non-member assumes, such as
-  `_on_own_rivers` in hydro/valuation.py and `alone` in hydro/feasibility.py.
+- Non-members too, as the ban on negative flows does. For that example see `balanced_outside` in
+  hydro/models/blocks.py. A minimum outflow m is of this kind, and is a new row beside the water
+  balance: u + w ≥ m in `printed`, and Σ (v[j,t] - v[j,t-1]) ≤ q - m in the other forms.
+  Cap m at the plant's net flow, month by month. Reservoirs then may not hold that water back, but
+  need not release any, so letting all water pass always meets it. Every shortcut that drops or
+  idles a non-member assumes that, such as `_on_own_rivers` in hydro/valuation.py and `alone` in
+  hydro/feasibility.py, which must leave m as it is. With no cap, those must keep every such plant,
+  and many coalitions could not operate.
 
 Its data:
 
@@ -54,7 +57,9 @@ and in step 10 gives two rules wrong shares:
 10. hydro/models/duals.py: its price's term, which `Simplex.duals` and `CumulativeModel.estimate`
     must supply. Without it the bounds no longer meet the values, and HiGHS solves every LP.
     methods/marginal.py and methods/aumann_shapley.py add up those terms, and need the new one.
-    The second also scales all limits from zero, so the new one must scale with them.
+    The second scales members' limits from zero, so a limit on members must scale with them.
+    A new kind of price must be carried wherever `Duals(` or `Estimate(` is built, game/values.py
+    included, and read by `blocks_for`.
 11. hydro/models/tight.py, hydro/models/coarse.py and hydro/models/coarse_storage.py: the row times
     y, and summed over a block. Without it the tree may have to value coalitions one by one.
 12. hydro/simulation.py: until its rule keeps the limit, long windows are solved whole.
