@@ -31,7 +31,9 @@ def study_row(
 ) -> Row:
     """Time a whole study, and then the release's nearest one."""
     now = run_study(config, ROOT, scratch, _STUDY_LIMIT_S)
-    then = released and run_study(released_config, released.parent, scratch, _STUDY_LIMIT_S)
+    then = None
+    if released is not None:
+        then = run_study(released_config, released.parent, scratch, _STUDY_LIMIT_S)
     row = _row(label, now, then)
     return {column: text for column, text in row.items() if "result" not in column.lower()}
 
