@@ -8,6 +8,7 @@ from firmcore.paths import ROOT
 from firmcore.results.result import RESULT_FILES
 from firmcore.runtime.files import sha256
 from firmcore.study.code import code
+from firmcore.study.head_effects import tested_method
 from firmcore.tables.source import input_paths
 
 RESULTS = Path(STUDY.config.results).as_posix()
@@ -105,6 +106,18 @@ def all_results(wildcards):
             if method in SAMPLED:
                 files += expand(rules.mrr_validation.output, instance=name)
     return files
+
+
+def head_method(wildcards):
+    return tested_method(settings(wildcards).methods)
+
+
+def head_effect_files(wildcards):
+    """Return the outputs of `head_effects` for each instance that has variable head and shares."""
+    names = [
+        name for name, own in STUDY.instances.items() if own.head == "variable" and own.methods
+    ]
+    return expand(rules.head_effects.output, instance=names)
 
 
 def solve_threads(wildcards):

@@ -1,17 +1,4 @@
 from firmcore.hydro.heads.stored import ERRORS, SHARES
-from firmcore.study.head_effects import tested_method
-
-
-def head_method(wildcards):
-    return tested_method(settings(wildcards).methods)
-
-
-def head_effect_files(wildcards):
-    """Return the outputs of `head_effects` for each instance that has variable head and shares."""
-    names = [
-        name for name, own in STUDY.instances.items() if own.head == "variable" and own.methods
-    ]
-    return expand(rules.head_effects.output, instance=names)
 
 
 rule head_effects:

@@ -64,7 +64,8 @@ def _withdrawn_twice(source: Source, system: HydroSystem) -> list[str]:
     names = []
     for plant in system.plants.itertuples():
         steady_m3s = source.steady_withdrawals_m3s.get(str(plant.id), [])
-        for taken_m3s in (flow for flow in steady_m3s if flow >= _LEAST_DIVERSION_M3S):
+        diversions_m3s = [flow for flow in steady_m3s if flow >= _LEAST_DIVERSION_M3S]
+        for taken_m3s in diversions_m3s:
             gaps_m3s = flows_m3s.sub(flows_m3s[plant.station], axis=0)
             share_of_months = np.isclose(gaps_m3s, taken_m3s).mean(axis=0)
             if share_of_months.max() > 0.5:
