@@ -59,6 +59,9 @@ def test_an_installed_study_gives_the_report(route, tmp_path):
     run(programs / "pip", "install", "--quiet", "--constraint", ROOT / "requirements.txt", source)
     assert list(tmp_path.glob(f"env/lib/*/site-packages/firmcore-{__version__}.dist-info"))
     run(programs / "firmcore", "init", "my study", "--quick")
+    if route == "git":  # pip has built the same wheel, which the other route runs
+        run(programs / "snakemake", "--dry-run", "--quiet", "all", cwd=tmp_path / "my study")
+        return
     run(programs / "snakemake", "--cores", 8, cwd=tmp_path / "my study")
     results = tmp_path / "my study/results"
     assert read_json(results / "A10_12m/exact/summary.json")["delta_mw"] == approx(

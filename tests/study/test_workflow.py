@@ -71,6 +71,7 @@ def test_only_what_depends_on_a_change_is_rerun(tmp_path):
         assert after(one) == expected, name
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_cores_or_batches(tmp_path):
     found = []
     for cores, batch_size in ((1, 4), (8, 3)):

@@ -121,7 +121,10 @@ def test_a_damaged_file_of_a_deck(name, tmp_path):
     def read():
         source = read_deck(tmp_path)
         assert not np.isinf(source.plants.select_dtypes("number")).any(axis=None)
-        assert np.isfinite(source.losses[["evaporation_m3s", "withdrawal_m3s"]]).all(axis=None)
+        # A dsvagua.dat that has lost all its rows gives no column of withdrawals.
+        losses = source.losses.filter(["evaporation_m3s", "withdrawal_m3s"])
+        assert "evaporation_m3s" in losses
+        assert np.isfinite(losses).all(axis=None)
 
     path = saved(tmp_path, DECK) / f"{name}.dat"
     assert refusals(path, path.read_bytes(), read) > 0
