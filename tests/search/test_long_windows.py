@@ -13,6 +13,7 @@ from systems import degenerate_game, droughts_game, random_game
 @pytest.fixture(autouse=True)
 def as_long(monkeypatch):
     monkeypatch.setattr("firmcore.search.tree.is_long", lambda _: True)
+    monkeypatch.setattr("firmcore.search.tree._SHALLOW_DEPTH", 0)  # these trees are small
 
 
 def test_audits_equal_enumeration(monkeypatch):

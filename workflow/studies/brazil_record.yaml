@@ -17,7 +17,7 @@ instances:
     start: record
     methods: [river_nucleolus, pooled, critical_period]
     gap_mw: 5
-    time_limit_s: 600
+    time_limit_s: 300
   # The official critical period, June 1949 to November 1956.
   - name: official_drought
     plants: all
@@ -31,4 +31,4 @@ instances:
     final_storage: null
     methods: [river_nucleolus, critical_period]
     gap_mw: 5
-    time_limit_s: 600
+    time_limit_s: 300

@@ -29,6 +29,7 @@ from firmcore.search.span import Span
 
 log = logging.getLogger(__name__)
 _LOG_EVERY_S = 10
+_SHALLOW_DEPTH = 3  # players fixed
 _SMALL_STEP = 0.05  # of the gap
 
 
@@ -194,15 +195,23 @@ class Tree:
         def gain_of(half: Leaf) -> float:
             return min(self._solved_bound(half, shares, level), level) - bound_mw
 
-        if self._is_long and leaf.direction is None:
+        if self._is_deep_in_long_window(leaf) and leaf.direction is None:
             player = self._gains.choose_player(leaf, relaxed.point, gain_of)
             if player is not None:
                 return player
         deficit_mw = min(level, 0) - bound_mw
-        if deficit_mw <= self._game.tolerance_mw:
+        if deficit_mw <= self._game.tolerance_mw or self._is_long:  # then no one river is to blame
             deficit_mw = 0.0
         rivers = self._river_of_player
         return branching.player_to_branch_on(leaf, relaxed, shares, rivers, deficit_mw)
+
+    def _is_deep_in_long_window(self, leaf: Leaf) -> bool:
+        """Return whether a long window's shortcuts apply to this leaf.
+
+        Near the root the LP has yet to meet most droughts. It needs every coalition's blocks, and
+        trial splits there would be slow and would mislead.
+        """
+        return self._is_long and (~leaf.free).sum() >= _SHALLOW_DEPTH
 
     def _solved_bound(self, leaf: Leaf, shares: Floats, level: float) -> float:
         """Return the bound that a leaf's LP gives, and leave the leaf as it is."""
@@ -220,7 +229,7 @@ class Tree:
         ):
             return None
         trial = branching.rounded(relaxed.point, leaf)
-        if trial is None or not self._is_long:
+        if trial is None or not self._is_deep_in_long_window(leaf):
             return trial
         # The leaf's LP for that coalition alone costs a small part of its value, and may clear it.
         alone = replace(leaf, inside=trial, free=np.zeros_like(trial))
