@@ -6,6 +6,7 @@ from firmcore.cli.national import DATA, NationalStudy
 from firmcore.config.adjustments import ADJUSTMENTS
 from firmcore.hydro.instance import import_notes
 from firmcore.report.adjustments import note_sentences
+from firmcore.report.heads import curve_warnings
 from firmcore.report.language import t
 from firmcore.tables.proposed import Proposal
 from firmcore.tables.record import Notes
@@ -63,14 +64,8 @@ def _adjustments(study: NationalStudy, notes: Notes) -> list[str]:
 
 def _curves(study: NationalStudy, notes: Notes) -> list[str]:
     assert study.instance.head_table is not None
-    sentences: list[str] = [t("init.curves", count=len(study.instance.head_table.registered))]
-    if "no_curves" in notes:
-        sentences.append(t("heads.no_curves", names=notes["no_curves"]))
-    if "falling_lake" in notes:
-        sentences.append(t("heads.falling_lake", names=notes["falling_lake"]))
-    if "constant_tailrace" in notes:
-        sentences.append(t("heads.constant_tailrace", names=notes["constant_tailrace"]))
-    return sentences
+    with_curves = len(study.instance.head_table.registered)
+    return [t("init.curves", count=with_curves), *curve_warnings(notes)]
 
 
 def _shares(study: NationalStudy, proposal: Proposal) -> list[str]:

@@ -19,6 +19,7 @@ from firmcore.report.charts import bars
 from firmcore.report.charts.levels import levels
 from firmcore.report.language import marked, t
 from firmcore.report.results import SAME_MW, Results
+from firmcore.tables.record import Notes
 
 _RESERVOIRS = 6  # in the chart of levels
 _NAMED = 3  # players, among those who gain or lose most, or in a coalition
@@ -31,7 +32,8 @@ def section(study: list[Results]) -> list[Block]:
     blocks: list[Block] = []
     for results in variable:
         findings = [_totals(results), _gains(results), _linear_error(results)]
-        detail = [*_warnings(results), *_detail(results)]
+        warnings = [Advice(sentence) for sentence in curve_warnings(results.about["notes"])]
+        detail = [*warnings, *_detail(results)]
         if results is variable[0]:
             blocks += findings
         else:
@@ -129,16 +131,16 @@ def _linear_error(results: Results) -> Paragraph:
     return Paragraph(*sentences, leaves)
 
 
-def _warnings(results: Results) -> list[Block]:
-    notes = results.about["notes"]
-    sentences = []
+def curve_warnings(notes: Notes) -> list[str]:
+    """Return the sentences that name the plants whose curves are missing, or were not used."""
+    sentences: list[str] = []
     if "no_curves" in notes:
         sentences.append(t("heads.no_curves", names=notes["no_curves"]))
     if "falling_lake" in notes:
         sentences.append(t("heads.falling_lake", names=notes["falling_lake"]))
     if "constant_tailrace" in notes:
         sentences.append(t("heads.constant_tailrace", names=notes["constant_tailrace"]))
-    return [Advice(sentence) for sentence in sentences]
+    return sentences
 
 
 def _detail(results: Results) -> list[Block]:
