@@ -1,5 +1,9 @@
 """`firmcore init --deck`: from a deck and a table of shares to a study, and to its report."""
 
+import base64
+import io
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -78,6 +82,14 @@ def test_a_downloaded_deck_and_a_partial_table_give_the_report(tmp_path, monkeyp
     assert "takes the critical-period share: NOVA." in report
     assert "were left out: ANTIGA (9)." in report
     assert f"summed to 200.0 MW, and were scaled to {rest:.1f} MW" in report
+    assert "In <code>official_drought</code>, the proposed shares" in report
+
+    download = re.search(r'"whole_record-proposed.csv" href="data:text/csv;base64,([^"]+)', report)
+    table = pd.read_csv(io.BytesIO(base64.b64decode(download[1])), index_col="Player")
+    assert table["In the table (MW)"].dropna().to_dict() == approx({"ALTO": 90, "BAIXO": 110})
+    central = shares["central"].set_index("name")["allocation_mw"]
+    audited = shares["proposed"].set_index("name")["allocation_mw"]
+    assert table["Change (MW)"].to_dict() == approx((central - audited).to_dict(), abs=1e-9)
 
 
 @pytest.mark.parametrize("language", ["en", "pt"])

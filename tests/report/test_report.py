@@ -14,7 +14,7 @@ from browser import in_browser, needs_chromium
 from firmcore import __version__
 from firmcore.api import load_game
 from firmcore.errors import InputError
-from firmcore.report import advice, audit, checks, findings, made
+from firmcore.report import advice, audit, checks, findings, made, proposed
 from firmcore.report.language import catalogue
 from firmcore.report.page import write_report
 from firmcore.report.results import Results, delta_text
@@ -157,9 +157,10 @@ def test_the_end_condition_is_blamed_only_where_a_free_end_gives_more(study, mon
     assert "because the reservoirs must end 80% full" in words(study / "results/report.html")
 
 
-def rewritten(study, folder, about=None, **methods):
-    """The instance `old`, as if it had run these methods and they had proved these things."""
-    source, settings = study / "results/old", config_of(study).instances[0]
+def rewritten(study, folder, about=None, which=0, **methods):
+    """An instance, as if it had run these methods and they had proved these things."""
+    settings = config_of(study).instances[which]
+    source = study / "results" / settings.name
     shutil.copytree(source, folder, dirs_exist_ok=True)
     for method, changes in methods.items():
         shutil.copytree(source / "exact", folder / method, dirs_exist_ok=True)
@@ -202,6 +203,8 @@ def test_verdicts_give_sizes(study, tmp_path):
     assert re.fullmatch("Nearly stable.*: Marginal by 0.40 MW.", nearly)
     assert unstable.endswith("Shapley by 30.00 MW and Last addition by 0.40 to 50.00 MW.")
     assert re.fullmatch("Not settled.*: River nucleolus by 0.00 to 0.50 MW.", unsettled)
+    (large,) = audit.stability(rewritten(study, tmp_path, shapley=short_by(1327.6, 1339.2)))
+    assert large.endswith("Shapley by 1,327 to 1,340 MW.")
 
 
 def test_a_gap_is_neither_optimal_nor_a_time_limit(study, tmp_path):
@@ -213,6 +216,16 @@ def test_a_gap_is_neither_optimal_nor_a_time_limit(study, tmp_path):
     assert not re.search("optimal|time limit|out of time|It is unique|No sharing gives", text)
     for phrase in ("interval of 0.0000 to 0.2500", "proved lower bound", "is not unique", "12.0"):
         assert phrase in text
+
+
+@pytest.mark.parametrize(("upper_mw", "status"), [(0.25, "within gap"), (1.25, "time limit")])
+def test_delta_may_reach_its_gap_before_a_selection_times_out(study, tmp_path, upper_mw, status):
+    central = GAP | {"status": "time_limit", "delta_upper_mw": upper_mw}
+    results = rewritten(study, tmp_path, central=central)
+    assert delta_text(results.solution) == f"0.0000 to {upper_mw:.4f} ({status})"
+    text = repr(findings.section([results], [], []))
+    assert ("δ stopped at its time limit" in text) == (status == "time limit")
+    assert "Central (time limit)" in text
 
 
 def test_it_says_how_much_of_a_large_bound_was_checked(study, tmp_path, monkeypatch):
@@ -249,18 +262,46 @@ def test_the_page_opens_with_the_study_its_answer_and_its_window(study):
 
 
 def test_it_says_who_would_leave_under_proposed_shares(study, tmp_path):
-    proposed = short_by(7, worst_coalition=["6", "24"])
-    central = {"target": "proposed", "moved_mw": 12}
-    leaves, change = audit.who_would_leave(
-        rewritten(study, tmp_path, proposed=proposed, central=central)
-    )
-    assert leaves.endswith("of 2 players, gains 7.00 MW by leaving: Furnas and Emborcação.")
-    assert "the proposed shares, and moves 12.0 MW" in change
-    assert not audit.who_would_leave(rewritten(study, tmp_path, proposed={}))
+    blocked = short_by(7, worst_coalition=["6", "24"], proposed_filled=["1", "6"])
+    results = rewritten(study, tmp_path, proposed=blocked)
+    receives = shares(study, "old")["allocation_mw"][["6", "24"]].sum()
+    verdict, leaves = proposed.finding(results)
+    assert "the proposed shares are not stable" in verdict
+    assert leaves == "A group of 2 of the 5 players would gain 7.00 MW by leaving."
+    assert leaves in findings.section([results], [], [])[3]
+    sums, names, stand_in, proof = proposed.who_would_leave(results)
+    assert sums.startswith(f"It receives {receives:,.1f} MW, and would sustain {receives + 7:,.1f}")
+    assert names.endswith(" Furnas and Emborcação.")
+    assert stand_in.startswith("One of its members has no share in the table")
+    assert proof.startswith("It is proved that no other group gains more")
+    table = proposed.section([results])[2].data.set_index("Player")
+    would_leave = table.index[table["In the group that would leave"] == "yes"]
+    assert set(would_leave) == {"Furnas", "Emborcação"}
 
-    partial = proposed | {"proposed_filled": ["1", "6"]}
-    _, stand_in = audit.who_would_leave(rewritten(study, tmp_path, proposed=partial))
-    assert stand_in.startswith("Of these, Furnas has no share in the table")
+    unfinished = rewritten(study, tmp_path, proposed=blocked | short_by(7, 9))
+    assert proposed.who_would_leave(unfinished)[-1].endswith("proved to gain 7.00 to 9.00 MW.")
+
+    stable = rewritten(study, tmp_path, proposed={})
+    assert proposed.who_would_leave(stable) == []
+    assert "proved stable" in proposed.finding(stable)[0]
+
+
+def test_a_large_group_that_would_leave_is_told_by_its_rivers(study, tmp_path):
+    plants = read_csv(study / "results/results.xlsx/plants.csv")
+    ids = {river: list(own["id"]) for river, own in plants.groupby("basin")}
+    assert {river: len(own) for river, own in ids.items()} == {"Grande": 15, "Paranaíba": 7}
+    members = ids["Paranaíba"] + ids["Grande"][:4]
+    results = rewritten(study, tmp_path, which=1, proposed=short_by(7, worst_coalition=members))
+    told = proposed.who_would_leave(results)
+    by_share = shares(study, "results.xlsx").loc[members].sort_values("allocation_mw")
+    assert f"Its largest members are {by_share['name'].iloc[-1]}, " in told[1]
+    assert told[2] == "It has every plant of these rivers: Paranaíba."
+    assert told[3] == "It has some plants of: Grande (4 of 15)."
+
+    members = ids["Grande"][:10]
+    results = rewritten(study, tmp_path, which=1, proposed=short_by(7, worst_coalition=members))
+    told = proposed.who_would_leave(results)
+    assert told[2:4] == ["It has some plants of: Grande (10 of 15).", "It has none of: Paranaíba."]
 
 
 @pytest.mark.parametrize(
@@ -276,7 +317,7 @@ def test_it_names_its_version_and_that_of_the_results(study, tmp_path, stored, t
     about = read_json(tmp_path / "instance.json")
     assert about.pop("version") == __version__
     write_json(tmp_path / "instance.json", about | ({"version": stored} if stored else {}))
-    wrote, made_by, _ = made.section([results], config_of(study))[0]
+    wrote, made_by, _ = made.section([results], config_of(study), [])[0]
     assert wrote == f"firmcore {__version__} wrote this report."
     assert made_by.endswith(told)
 

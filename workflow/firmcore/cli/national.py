@@ -22,7 +22,7 @@ OFFICIAL_START = "1949-06"
 OFFICIAL_MONTHS = 90
 DATA = "data"  # the folder of the copies
 _GAP_MW = 5  # about 0.01% of the country's firm energy
-_TIME_LIMIT_S = 240  # twice what the longest audit needs; `central` uses all of it
+_TIME_LIMIT_S = 240  # `central` uses all of it, and the audit of `pooled` may
 _COMMENT_COLUMNS = 96
 
 
@@ -82,7 +82,7 @@ def _config(study: NationalStudy, language: str, deck: str, table: str | None) -
         lines.append("compare: [[official_drought, whole_record]]")
     lines += ["", "instances:", *_whole_record(study, deck, table)]
     if study.has_official_period:
-        lines += ["", *_official_drought(deck)]
+        lines += ["", *_official_drought(deck, table)]
     return "\n".join([*lines, ""])
 
 
@@ -112,8 +112,8 @@ def _whole_record(study: NationalStudy, deck: str, table: str | None) -> list[st
     ]
 
 
-def _official_drought(deck: str) -> list[str]:
-    return [
+def _official_drought(deck: str, table: str | None) -> list[str]:
+    lines = [
         *_comment(t("config.official_drought"), "  "),
         "  - name: official_drought",
         f"    deck: {deck}",
@@ -125,7 +125,16 @@ def _official_drought(deck: str) -> list[str]:
         _key("    final_storage", "null", t("config.free_end")),
         f"    gap_mw: {_GAP_MW}",
         f"    time_limit_s: {_TIME_LIMIT_S}",
-        "    methods: [river_nucleolus, critical_period]",
+    ]
+    if table is None:
+        return [*lines, "    methods: [river_nucleolus, critical_period]"]
+    return [
+        *lines,
+        *_comment(t("config.proposed_too"), "    "),
+        "    methods: [river_nucleolus, critical_period, proposed]",
+        f"    proposed: {table}",
+        "    scale_proposed: true",
+        "    partial_proposed: true",
     ]
 
 

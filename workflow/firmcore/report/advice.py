@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from firmcore.methods import METHODS
 from firmcore.report.blocks import Advice
-from firmcore.report.language import fine, interval, t
+from firmcore.report.language import fine, interval, number, t
 from firmcore.report.results import Results
 from firmcore.results.summary import Summary
 from firmcore.study.compare import is_unique
@@ -13,6 +13,7 @@ from firmcore.tolerances import SHARE_ROUNDING_MW
 Verdict = Literal["stable", "nearly", "unstable", "open", "unbalanced"]  # see docs/report.md
 NEARLY = 0.001  # of the total: what a nearly stable sharing may leave a coalition short by
 _PREFERRED = ["nucleolus", "central", "river_nucleolus"]  # among those that are equally good
+_LARGE_GAIN_MW = 100  # from here on a gain is told in whole MW
 _MOST_FOR_NUCLEOLUS = 40  # players; above this, `river_nucleolus` is the one to suggest
 
 
@@ -45,10 +46,16 @@ def verdict_text(results: Results, method: str) -> str:
 
 def gain_by_leaving(summary: Summary) -> str:
     """Return the most that any coalition gains by leaving, in MW, or its proved interval."""
-    found_mw = -summary.worst_advantage_mw
     if summary.advantage_known:
-        return fine(found_mw)
-    return interval(max(found_mw, 0), -summary.delta_lower_mw, 2)
+        return gain_found(summary)
+    found_mw = max(-summary.worst_advantage_mw, 0)
+    return interval(found_mw, -summary.delta_lower_mw, 0 if found_mw >= _LARGE_GAIN_MW else 2)
+
+
+def gain_found(summary: Summary) -> str:
+    """Return what the worst-off coalition found gains by leaving, in MW."""
+    found_mw = -summary.worst_advantage_mw
+    return number(found_mw, 0) if found_mw >= _LARGE_GAIN_MW else fine(found_mw)
 
 
 def ranked(results: Results) -> list[str]:

@@ -1,6 +1,6 @@
 """What the audits found: how stable each rule is, and what qualifies a method's answer."""
 
-from firmcore.report import advice, proposed
+from firmcore.report import advice
 from firmcore.report.blocks import Paragraph, Table
 from firmcore.report.language import fine, interval, marked, rough_percent, t, yes_or_no
 from firmcore.report.results import Results
@@ -45,24 +45,6 @@ def _wrong_total(results: Results, method: str) -> str:
     return t(key, rule=results.label(method), excess=abs(excess_mw))
 
 
-def who_would_leave(results: Results) -> Paragraph:
-    """Return who gains by leaving under a user's own shares, and the least change that stops it."""
-    summary = results.summaries.get("proposed")
-    if summary is None or not summary.blocked:
-        return Paragraph()
-    leaves = t(
-        "finding.would_leave",
-        count=len(summary.worst_coalition),
-        members=results.describe(summary.worst_coalition, _NAMED),
-        gain=fine(-summary.worst_advantage_mw),
-    )
-    sentences = [leaves, *proposed.stand_ins(results, summary)]
-    central = results.summaries.get("central")
-    if central is None or central.target != "proposed" or central.moved_mw is None:
-        return Paragraph(*sentences)
-    return Paragraph(*sentences, _nearness(central))
-
-
 def table(results: Results) -> Table:
     """Return each rule's verdict, with its worst-off coalition."""
     rows = [_row(results, method) for method in advice.ranked(results)]
@@ -88,7 +70,7 @@ def _row(results: Results, method: str) -> dict[str, object]:
 
 
 def caveats(results: Results) -> Paragraph:
-    """Return what a gap, a time limit, a target or a scaling means for each method's answer."""
+    """Return what a gap, a time limit or a target means for each method's answer."""
     sentences: list[str] = []
     for method, summary in results.summaries.items():
         if summary.selection_level_mw is not None:
@@ -97,12 +79,12 @@ def caveats(results: Results) -> Paragraph:
             sentences.append(t("caveat.nucleolus_within_gap", gap=summary.gap_mw))
         if summary.solution and summary.status == "time_limit":
             sentences.append(t("caveat.nucleolus_time_limit"))
-        if summary.target and summary.moved_mw is not None:
-            sentences.append(_nearness(summary))
-    return Paragraph(*sentences, *proposed.mismatches(results), *proposed.scaling(results))
+        if summary.target not in (None, "proposed"):  # those shares have a section of their own
+            sentences.append(nearness(summary))
+    return Paragraph(*sentences)
 
 
-def _nearness(central: Summary) -> str:
+def nearness(central: Summary) -> str:
     """Return how near `central` came to its target."""
     target = t(f"target.{central.target}")
     if central.status != "time_limit":

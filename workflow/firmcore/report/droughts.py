@@ -33,7 +33,9 @@ def _measured_dependence(pooling: Pooling) -> list[str]:
     shares_mw = pooling.shares_mw
     most_exposed = (shares_mw.max(axis=1) - shares_mw.min(axis=1)).idxmax()
     moved_mw = pooling.moved_mw.max()
+    worst = pooling.droughts.loc[1]
     return [
+        t("drought.depend", first=worst["start"], last=worst["end"]),
         t("drought.moves", count=count, moved=moved_mw, part=moved_mw / pooling.results.total_mw),
         t(
             "drought.most_exposed",

@@ -56,7 +56,7 @@ def section(study: list[Results], pairs: list[compare.Pair], matches: list[Match
     elif has_allocation_chart(study):
         blocks.append(bars.allocation(lead, advice.chosen(lead)))
 
-    main = [_rules(lead), audit.who_would_leave(lead), *map(compare.finding, pairs[:_PAIRS_TOLD])]
+    main = [_rules(lead), *map(compare.finding, pairs[:_PAIRS_TOLD])]
     main += [adjustments.oddities(lead), *map(_empty_core, study)]
     main += [_open_delta(results) for results in study if _ran_out_of_time(results)]
     main += thesis.findings(matches)
@@ -78,7 +78,7 @@ def _rules(results: Results) -> Paragraph:
 
 
 def _ran_out_of_time(results: Results) -> bool:
-    return results.solution is not None and results.solution.status == "time_limit"
+    return results.solution is not None and results.solution.delta_status == "time_limit"
 
 
 def _stable_sharings(lead: Results, study: list[Results]) -> Paragraph:
@@ -113,7 +113,7 @@ def _open_delta(results: Results) -> Paragraph:
     solution = results.solution
     if solution is None or solution.delta_known:
         return Paragraph()
-    key = "finding.within_gap" if solution.status == "within_gap" else "finding.time_limit"
+    key = "finding.time_limit" if _ran_out_of_time(results) else "finding.within_gap"
     return Paragraph(t(key, name=results.name), instance.delta(results))
 
 

@@ -70,7 +70,7 @@ def delta(results: Results) -> str | None:
     if solution.delta_known:
         return t("instance.delta", delta=delta_text(solution))
     bounds = interval(*solution.delta_interval_mw, 4)
-    if solution.status == "within_gap":
+    if solution.delta_status == "within_gap":
         return t("instance.delta_within_gap", bounds=bounds, gap=solution.gap_mw)
     return t("instance.delta_time_limit", bounds=bounds)
 

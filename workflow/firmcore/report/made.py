@@ -18,14 +18,15 @@ from firmcore.study.config import Config
 _LIBRARIES = ["snakemake", "pulp", "highspy", "numpy", "scipy", "pandas", "seaborn", "inewave"]
 
 
-def section(study: list[Results], config: Config) -> list[Block]:
-    """Return all that someone needs to repeat the study."""
+def section(study: list[Results], config: Config, timings: list[Block]) -> list[Block]:
+    """Return all that someone needs to repeat the study, with any `timings` folded."""
     settings = yaml.safe_dump(
         config.model_dump(), sort_keys=False, allow_unicode=True, default_flow_style=None
     )
     return [
         Paragraph(t("made.version", version=__version__), *_made_by(study), t("made.checked")),
         Fold(t("made.checks"), checks.blocks(study)),
+        Fold(t("section.speed"), timings) if timings else None,
         _this_run(config),
         _data_files(study),
         Fold(t("made.config"), [Listing(settings)]),

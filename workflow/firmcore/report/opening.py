@@ -1,6 +1,6 @@
 """The report's first sentences: what was studied, what the answer is, and how far to trust it."""
 
-from firmcore.report import advice, checks, droughts
+from firmcore.report import advice, checks, droughts, proposed
 from firmcore.report.blocks import Advice, Block, Paragraph
 from firmcore.report.language import t
 from firmcore.report.results import SAME_MW, Results
@@ -12,11 +12,12 @@ def blocks(study: list[Results], lead: Results) -> list[Block]:
     method = advice.chosen(lead)
     model = t("opening.variable_head" if lead.instance.heads else "opening.constant_head")
     if method is None:
-        return [subject, Paragraph(model)]
+        return [subject, Paragraph(model), proposed.finding(lead)]
     return [
         subject,
         Advice(*advice.recommendation(lead), checks.confirmation(lead, method)),
         Paragraph(*droughts.caution(lead), model),
+        proposed.finding(lead),
     ]
 
 

@@ -16,6 +16,7 @@ from firmcore.report import (
     heads,
     instance,
     made,
+    proposed,
     sampled,
     shares,
     speed,
@@ -73,24 +74,27 @@ def _sections(
     about_sampling = findings.is_about_sampling(study)
     lead = findings.leading(study)
     charted = findings.has_allocation_chart(study)
+    timings = speed.section(study, with_figure=not about_sampling)
+    about_speed = about_sampling or speed.has_loops(study)
     sections = {
         "section.findings": findings.section(study, pairs, matches),
         "section.allocation": _allocation(lead, with_chart=not charted),
+        "section.proposed": proposed.section(study),
         "section.heads": heads.section(study),
         "section.compare": compare.section(pairs),
         "section.sampling": sampled.section(study),
-        "section.speed": speed.section(study, with_figure=not about_sampling),
+        "section.speed": timings if about_speed else [],
         "section.thesis": thesis.section(matches),
         "section.instances": instance.section(study, lead),
         "section.terms": _terms(study),
-        "section.made": made.section(study, config),
+        "section.made": made.section(study, config, [] if about_speed else timings),
     }
     return {key: blocks for key, blocks in sections.items() if blocks}
 
 
 def _allocation(results: Results, with_chart: bool) -> list[Block]:
     """Return the leading instance's shares, and the audit of each rule."""
-    blocks: list[Block] = [shares.table(results, folded=False)]
+    blocks: list[Block] = [shares.table(results, folded=False), shares.key(results)]
     if with_chart:
         chart = bars.allocation(results, advice.chosen(results))
         blocks.append(Fold(t("instance.against_alone"), [chart]))

@@ -1,39 +1,192 @@
-"""What was done to a user's table of shares before it was audited or aimed at."""
+"""The section on a user's own shares: who would leave under them, and what makes them stable."""
 
-from firmcore.report.language import t
+import pandas as pd
+
+from firmcore.report import advice, audit, shares
+from firmcore.report.blocks import Block, Heading, Note, Paragraph, Table, decimals
+from firmcore.report.language import t, yes_or_no
 from firmcore.report.results import Results
 from firmcore.results.summary import Summary
 
-
-def mismatches(results: Results) -> list[str]:
-    """Return the sentences that name the players which the table lacks, and its rows for others."""
-    summaries = results.summaries.values()
-    filled = {player for summary in summaries for player in summary.proposed_filled}
-    left_out = {row: None for summary in summaries for row in summary.proposed_left_out}
-    sentences: list[str] = []
-    if filled:
-        names = results.players.loc[results.players["id"].isin(filled), "name"]
-        sentences.append(t("partial.filled", count=len(names), names=list(names)))
-    if left_out:
-        sentences.append(t("partial.left_out", names=list(left_out)))
-    return sentences
+PROPOSED = "proposed"
+_NAMED = 8  # players; a larger group is told by its rivers
+_LARGEST = 5  # of its members
+_VERDICTS = {
+    "stable": "proposal.stable",
+    "nearly": "proposal.nearly",
+    "unstable": "proposal.unstable",
+    "open": "proposal.open",
+    "unbalanced": "proposal.unbalanced",
+}
 
 
-def scaling(results: Results) -> list[str]:
+def finding(results: Results) -> Paragraph:
+    """Return the verdict on the proposed shares, if the instance audited any."""
+    summary = results.summaries.get(PROPOSED)
+    if summary is None:
+        return Paragraph()
+    verdict = t(_VERDICTS[advice.verdict(results, PROPOSED)], name=results.name)
+    if not summary.blocked:
+        return Paragraph(verdict)
+    leaves = t(
+        "proposal.leaves",
+        count=len(summary.worst_coalition),
+        players=len(results.players),
+        gain=advice.gain_found(summary),
+    )
+    return Paragraph(verdict, leaves)
+
+
+def section(study: list[Results]) -> list[Block]:
+    """Return what each instance that read a table of shares made of it."""
+    with_table = [r for r in study if PROPOSED in r.summaries or _central_towards_table(r)]
+    blocks: list[Block] = []
+    for results in with_table:
+        if len(with_table) > 1:
+            blocks.append(Heading(t("proposal.title", name=results.name)))
+        blocks += [
+            Paragraph(*finding(results), *who_would_leave(results)),
+            least_change(results),
+            _players(results),
+            Note(*_scaling(results), *_mismatches(results)),
+        ]
+    return blocks
+
+
+def _central_towards_table(results: Results) -> Summary | None:
+    central = results.summaries.get("central")
+    return central if central and central.target == PROPOSED else None
+
+
+def who_would_leave(results: Results) -> list[str]:
+    """Return who is in the worst-off group, and what it has inside and outside, if it gains."""
+    summary = results.summaries.get(PROPOSED)
+    if summary is None or not summary.blocked:
+        return []
+    members = results.players["id"].isin(summary.worst_coalition)
+    receives_mw = results.shares.loc[members, PROPOSED].sum()
+    alone_mw = receives_mw - summary.worst_advantage_mw
+    is_settled = summary.advantage_known
+    return [
+        t("proposal.receives", receives=receives_mw, alone=alone_mw),
+        *_membership(results, members),
+        *_stand_ins(results, summary),
+        t("proposal.worst")
+        if is_settled
+        else t("proposal.worst_found", gain=advice.gain_by_leaving(summary)),
+    ]
+
+
+def _membership(results: Results, members: pd.Series) -> list[str]:
+    """Return a group's members by name or, if they and the others are many, by river."""
+    few_on_one_side = min(members.sum(), (~members).sum()) <= _NAMED
+    if few_on_one_side or "river" not in results.groups:
+        ids = list(results.players.loc[members, "id"])
+        return [t("proposal.members", names=results.describe(ids, _NAMED))]
+    largest = results.shares.loc[members, PROPOSED].nlargest(_LARGEST).index
+    names = list(results.players.loc[largest, "name"])
+    return [t("proposal.largest", names=names), *_by_river(results, members)]
+
+
+def _by_river(results: Results, members: pd.Series) -> list[str]:
+    """Return the rivers that a group has whole, in part and not at all, the largest first."""
+    river = results.groups["river"]
+    largest_first = results.shares[PROPOSED].groupby(river).sum().sort_values(ascending=False).index
+    counts = members.groupby(river).agg(["sum", "size"]).loc[largest_first]
+    whole: list[str] = []
+    partly: list[str] = []
+    absent: list[str] = []
+    for name, inside, size in counts.itertuples():
+        if inside == size:
+            whole.append(name)
+        elif inside:
+            partly.append(t("proposal.part", river=name, part=inside, whole=size))
+        else:
+            absent.append(name)
+    rivers_by_sentence = {
+        "proposal.whole_rivers": whole,
+        "proposal.part_rivers": partly,
+        "proposal.other_rivers": absent,
+    }
+    return [t(key, rivers=rivers) for key, rivers in rivers_by_sentence.items() if rivers]
+
+
+def _stand_ins(results: Results, summary: Summary) -> list[str]:
+    """Return the sentence on the members of the worst-off group that the table lacks."""
+    ids = set(summary.proposed_filled) & set(summary.worst_coalition)
+    return [t("partial.in_group", count=len(ids))] if ids else []
+
+
+def least_change(results: Results) -> Paragraph:
+    """Return how far `central` moved the proposed shares, and who gains and loses most by that."""
+    central = _central_towards_table(results)
+    if central is None:
+        return Paragraph()
+    change_mw = _change_mw(results).set_axis(results.players["name"])
+    return Paragraph(t("proposal.change"), audit.nearness(central), *shares.extremes(change_mw))
+
+
+def _change_mw(results: Results) -> pd.Series:
+    stored = results.table("central/allocation.csv")
+    return stored["allocation_mw"] - stored["proportional_mw"]
+
+
+def _players(results: Results) -> Table | None:
+    """Return each player's proposed share, whether it would leave, and its least change."""
+    summary = results.summaries.get(PROPOSED)
+    if summary is None:
+        return None
+    data = pd.DataFrame({"column.player": results.players["name"]})
+    if summary.proposed_total_mw is not None:
+        data["column.as_given"] = _as_given_mw(results, summary.proposed_total_mw)
+    data["column.as_audited"] = results.shares[PROPOSED]
+    if summary.blocked:
+        data["column.leaves"] = results.players["id"].isin(summary.worst_coalition).map(yes_or_no)
+    if _central_towards_table(results):
+        data[f"{results.label('central')} (MW)"] = results.shares["central"]
+        data["column.change"] = _change_mw(results)
+    data = data.sort_values("column.as_audited", ascending=False)
+    return Table.of(
+        f"{results.name}-proposed",
+        t("proposal.table", name=results.name),
+        data,
+        dict.fromkeys(data.select_dtypes("number"), decimals(2)),
+        folded=True,
+        found_by=list(shares.search_words(results)[data.index]),
+    )
+
+
+def _is_filled(results: Results) -> pd.Series:
+    """Return, for each player, whether the table lacks it."""
+    filled = [id_ for summary in results.summaries.values() for id_ in summary.proposed_filled]
+    return results.players["id"].isin(filled)
+
+
+def _as_given_mw(results: Results, given_total_mw: float) -> pd.Series:
+    """Return the table's shares before they were scaled, with NaN for a player that it lacks."""
+    scaled_mw = results.shares[PROPOSED].mask(_is_filled(results))
+    return scaled_mw / scaled_mw.sum() * given_total_mw
+
+
+def _scaling(results: Results) -> list[str]:
     """Return the sentence on how the table's shares were scaled, if they were."""
-    summary = results.summaries.get("proposed")
+    summary = results.summaries.get(PROPOSED)
     if summary is None or summary.proposed_total_mw is None:
         return []
     given_mw = summary.proposed_total_mw
     if not summary.proposed_filled:
-        return [t("caveat.scaled", given=given_mw, total=results.total_mw)]
-    filled = results.players["id"].isin(summary.proposed_filled)
-    filled_mw = results.shares.loc[filled, "proposed"].sum()
+        return [t("proposal.scaled", given=given_mw, total=results.total_mw)]
+    filled_mw = results.shares.loc[_is_filled(results), PROPOSED].sum()
     return [t("partial.scaled", given=given_mw, rest=results.total_mw - filled_mw, mw=filled_mw)]
 
 
-def stand_ins(results: Results, summary: Summary) -> list[str]:
-    """Return the sentence on the members of the worst-off coalition that the table lacks."""
-    ids = set(summary.proposed_filled) & set(summary.worst_coalition)
-    names = list(results.players.loc[results.players["id"].isin(ids), "name"])
-    return [t("partial.in_group", count=len(names), names=names)] if names else []
+def _mismatches(results: Results) -> list[str]:
+    """Return the sentences that name the players which the table lacks, and its rows for others."""
+    filled = list(results.players.loc[_is_filled(results), "name"])
+    rows = [row for summary in results.summaries.values() for row in summary.proposed_left_out]
+    sentences: list[str] = []
+    if filled:
+        sentences.append(t("partial.filled", count=len(filled), names=filled))
+    if rows:
+        sentences.append(t("partial.left_out", names=list(dict.fromkeys(rows))))
+    return sentences

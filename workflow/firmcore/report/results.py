@@ -31,7 +31,7 @@ def delta_text(summary: Summary) -> str:
     lower, upper = summary.delta_interval_mw
     if summary.delta_known:
         return number(upper, 4)
-    return marked(interval(lower, upper, 4), summary.status)
+    return marked(interval(lower, upper, 4), summary.delta_status)
 
 
 @dataclass(frozen=True)

@@ -65,15 +65,35 @@ def table(results: Results, folded: bool) -> Table:
         data.insert(1, "column.river", results.groups["river"])
     return Table.of(
         f"{results.name}-shares",
-        t("table.shares_by" if grouped_by else "table.shares", name=results.name, by=grouped_by),
+        _caption(results),
         data,
         dict.fromkeys(data.select_dtypes("number"), decimals(2)),
         folded=folded and is_long,
-        found_by=list(_search_words(results)[data.index]),
+        found_by=list(search_words(results)[data.index]),
     )
 
 
-def _search_words(results: Results) -> pd.Series:
+def _caption(results: Results) -> str:
+    """Return whose shares these are, and which to use. The search box shows it above a row."""
+    grouped_by = results.instance.players
+    whose = t("table.shares_by" if grouped_by else "table.shares", name=results.name, by=grouped_by)
+    method = advice.chosen(results)
+    if method is None or len(results.rules) == 1:
+        return whose
+    return t("table.shares_to_use", whose=whose, rule=results.label(method))
+
+
+def key(results: Results) -> Note:
+    """Return how to read the columns of the table of shares that are no rule's."""
+    has_zero = (results.players["standalone_mw"] < SAME_MW).any()
+    return Note(
+        t("key.alone"),
+        t("key.zero_alone") if has_zero else None,
+        t("key.droughts") if POOLED in results.summaries else None,
+    )
+
+
+def search_words(results: Results) -> pd.Series:
     """Return each player's name, followed by the names and ids of its plants."""
     plants = results.instance.system.plants
     player_ids = plants[results.instance.players or "id"].astype(str)
@@ -150,7 +170,7 @@ def _binding(results: Results) -> Fold | None:
     if solution.status == "optimal":
         caption: str = t("table.binding")
     else:
-        caption = marked(t("table.tightest"), solution.status)
+        caption = marked(t("table.tightest"), solution.delta_status)
     formats = dict.fromkeys(numbers, decimals(4))
     whole = Table.of(f"{results.name}-binding", caption, members | numbers, formats)
     note = Note(t("instance.members", name=results.name, method=results.least_core))

@@ -127,18 +127,21 @@ def against_draws(study: list[Results]) -> Paragraph:
     return Paragraph(t("speed.lead_cheap"), costs, conclusion)
 
 
+def has_loops(study: list[Results]) -> bool:
+    """Return whether the study ran any of the thesis's loops."""
+    return any(solve.summary.separation in ORACLES for each in study for solve in each.solves)
+
+
 def section(study: list[Results], with_figure: bool) -> list[Block]:
     """Return the time of every solve, and how each search converged."""
-    solves = [solve for results in study for solve in results.solves]
-    if not solves:
+    if not any(results.solves for results in study):
         return []
-    has_loops = any(solve.summary.separation in ORACLES for solve in solves)
     names = Paragraph(t("speed.methods"), t("speed.oracles"))
     plots = list(filter(None, [figure(study) if with_figure else None, *map(_convergence, study)]))
     return [
         _by_instance(study),
         Note(t("speed.cpu")),
-        Fold(t("speed.names"), [names]) if has_loops else None,
+        Fold(t("speed.names"), [names]) if has_loops(study) else None,
         _every_solve(study),
         Fold(t("speed.convergence"), plots) if plots else None,
     ]
@@ -158,9 +161,10 @@ def _by_instance(study: list[Results]) -> Table:
             "column.cpu_in_all": sum(solve.summary.cpu_seconds for solve in results.solves),
             "column.slowest": _solve_label(slowest),
             "column.its_cpu": slowest.summary.cpu_seconds,
+            "column.audits_s": sum(solve.summary.audit_seconds for solve in results.solves),
         }
         rows.append(row)
-    formats = {"column.cpu_in_all": rough, "column.its_cpu": rough}
+    formats = dict.fromkeys(["column.cpu_in_all", "column.its_cpu", "column.audits_s"], rough)
     return Table.of("cpu-times", t("table.cpu_times"), rows, formats)
 
 
@@ -174,7 +178,8 @@ def _every_solve(study: list[Results]) -> Table:
         "column.wall_s": decimals(2),
         "column.audit_s": decimals(2),
     }
-    return Table.of("timings", t("table.timings"), rows, formats, folded=True)
+    data = pd.DataFrame(rows).dropna(axis="columns", how="all")
+    return Table.of("timings", t("table.timings"), data, formats, folded=True)
 
 
 def _solve_row(results: Results, solve: Solve) -> dict[str, object]:

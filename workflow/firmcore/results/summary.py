@@ -101,6 +101,14 @@ class Summary(BaseModel):
         return self.status == "optimal" or bounds_meet(*self.delta_interval_mw, self.tolerance_mw)
 
     @property
+    def delta_status(self) -> Status:
+        """The status of the search for δ, which may reach its gap before a selection times out."""
+        lower_mw, upper_mw = self.delta_interval_mw
+        if self.status == "time_limit" and 0 < upper_mw - lower_mw <= self.gap_mw:
+            return "within_gap"
+        return self.status
+
+    @property
     def blocked(self) -> bool:
         """Whether some coalition is known to gain by leaving."""
         return not bounds_meet(self.worst_advantage_mw, 0.0, self.tolerance_mw)
