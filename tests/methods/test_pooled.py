@@ -10,6 +10,8 @@ from pytest import approx
 from firmcore.api import allocate, load_game
 from firmcore.errors import InputError
 from firmcore.game.firm import FirmEnergyGame
+from firmcore.study.config import read_config
+from firmcore.study.plan import Study
 from oracle import Enumeration, meets_kohlberg
 from running import instance, read_json, snakemake, write_config
 from systems import SOLVERS, droughts_game, system, thesis
@@ -129,3 +131,29 @@ def test_a_long_window_that_only_turbines_limit_is_one_drought():
     result = allocate(game, "pooled")
     assert list(result.tables["droughts"].loc[0, ["start", "end"]]) == ["2000-01", "2091-08"]
     assert result.shares_mw == approx([1, 3])
+
+
+def test_options_under_the_methods_own_name_are_obeyed():
+    game = thesis(3)
+    by_keyword = allocate(game, "central", target="critical_period")
+    by_name = allocate(game, "central", central={"target": "critical_period"})
+    assert by_name.summary.target == "critical_period"
+    assert by_name.shares_mw == approx(by_keyword.shares_mw)
+
+
+def test_central_towards_an_estimate_is_an_estimate():
+    options = {"droughts": 1, "method": "shapley"}
+    sampled = {"shapley": {"permutations": 4}, "pooled": options}
+    assert allocate(thesis(16), "central", target="pooled", **sampled).summary.estimate
+    assert not allocate(thesis(3), "central", target="pooled", **sampled).summary.estimate
+
+
+def test_pooled_depends_on_the_proposed_table_only_if_its_method_reads_it():
+    keys = {"proposed": "shares.csv", "central": {"target": "proposed"}}
+    instances = [
+        instance("apart", methods=["pooled", "proposed"], **keys),
+        instance("through", methods=["pooled"], pooled={"method": "central"}, **keys),
+    ]
+    study = Study(read_config({"instances": instances}))
+    assert "proposed" not in study.request("apart", "pooled")
+    assert study.request("through", "pooled")["proposed"] == "shares.csv"

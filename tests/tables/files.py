@@ -8,6 +8,7 @@ import pandas as pd
 
 from decks import FLOWS
 from firmcore.tables.inflows import read_inflows
+from firmcore.tables.proposed import read_proposal
 
 PORTUGUESE = ["jan", "fev", "mar", "abr", "mai", "jun", "jul", "ago", "set", "out", "nov", "dez"]
 PLANTS = (
@@ -23,6 +24,11 @@ DAILY = DAILY.add(DAYS.day - (DAYS.days_in_month + 1) / 2, axis=0)
 # quarter more, and 193.75 MW if it has the same.
 DRY_YEAR = [265, 245, 205, 135, 85, 55, 42, 33, 38, 64, 118, 190]
 TWO_YEARS = pd.Series(DRY_YEAR + [flow + 20 for flow in DRY_YEAR], MONTHLY.index)
+
+
+def read_proposed(path, ids):
+    """The shares in a table that must have just these players."""
+    return read_proposal(path, ids, partial=False).shares_mw
 
 
 def save(folder, content, name="table.csv"):

@@ -12,9 +12,8 @@ from firmcore.tables.inflows import read_inflows
 from firmcore.tables.losses import read_losses
 from firmcore.tables.newave.deck import read_deck
 from firmcore.tables.plants import read_plants
-from firmcore.tables.proposed import read_proposed
 from hydro.test_adjustments import tables
-from tables.files import DAILY, MONTHLY, long, save
+from tables.files import DAILY, MONTHLY, long, read_proposed, save
 from tables.test_agencies import REVIEWED, hidroweb
 from tables.test_inflows import by_year, workbook_2019
 

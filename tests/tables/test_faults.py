@@ -14,7 +14,6 @@ from firmcore.report.language import language, t
 from firmcore.tables.inflows import read_inflows
 from firmcore.tables.losses import read_losses
 from firmcore.tables.plants import read_plants
-from firmcore.tables.proposed import read_proposed
 from tables.files import (
     DAILY,
     MONTHLY,
@@ -23,6 +22,7 @@ from tables.files import (
     edit_workbook,
     flows_in,
     long,
+    read_proposed,
     save,
     wide,
 )

@@ -13,9 +13,8 @@ from firmcore.paths import RESOURCES
 from firmcore.runtime.files import csv_text, read_csv
 from firmcore.tables.inflows import read_inflows
 from firmcore.tables.plants import read_plants
-from firmcore.tables.proposed import read_proposed
 from running import SAMPLES, needs_samples
-from tables.files import PORTUGUESE, save
+from tables.files import PORTUGUESE, read_proposed, save
 
 PLANTS = (RESOURCES / "plants.csv").read_text(encoding="utf-8")
 FLOWS = pd.read_csv(RESOURCES / "inflows.csv", index_col=0).loc[

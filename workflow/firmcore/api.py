@@ -52,9 +52,13 @@ def allocate(
         raise InputError(f"There is no method '{method}'.{hint}")
     declared = METHODS[method]
     request = _paths_as_text(options)
-    called = {name: request.pop(name) for name in _WITH_OPTIONS if name in request}
-    if called:  # the options of a method that this one runs, as under its name in a config
-        request["options_of"] = called
+    # As in a config, a method's options may stand under its name.
+    by_method = {name: request.pop(name) for name in _WITH_OPTIONS if name in request}
+    if method in by_method:
+        own_options = declared.options.read(by_method.pop(method), method)
+        request = own_options.model_dump(exclude_unset=True) | request
+    if by_method:
+        request["options_of"] = by_method
     own, run = declared.settings(request)
     if declared.check:
         declared.check(game.ids, own, run)

@@ -3,9 +3,8 @@
 import textwrap
 
 from firmcore.cli.national import DATA, NationalStudy
-from firmcore.config.adjustments import ADJUSTMENTS
 from firmcore.hydro.instance import import_notes
-from firmcore.report.adjustments import note_sentences
+from firmcore.report.adjustments import note_sentences, which_apply
 from firmcore.report.heads import curve_warnings
 from firmcore.report.language import t
 from firmcore.tables.proposed import Proposal
@@ -20,7 +19,8 @@ _TOLD = ["publication", "usual_names", "first_year_assumed", "withdrawals_off"]
 def paragraphs(study: NationalStudy) -> list[str]:
     """Return a heading and its list for the deck, for its oddities, and for any table."""
     notes = import_notes(study.instance, study.settings)
-    facts = [*_record(study), *_adjustments(study, notes), *_curves(study, notes)]
+    adjusted = " ".join(which_apply(study.instance, notes))
+    facts = [*_record(study), adjusted, *_curves(study, notes)]
     told = {name: notes[name] for name in _TOLD if name in notes}
     facts += note_sentences("assumed", told) + note_sentences("ignored", told)
     found = [_listed(t("init.deck", deck=str(study.deck)), facts)]
@@ -49,19 +49,6 @@ def _record(study: NationalStudy) -> list[str]:
     ]
 
 
-def _adjustments(study: NationalStudy, notes: Notes) -> list[str]:
-    applied = study.instance.adjustments
-    absent = [name for name in ADJUSTMENTS if name not in applied]
-    if "withdrawals_off" in notes:  # which a note of its own tells
-        absent.remove("withdrawals")
-    sentences: list[str] = [t("adjusted.nothing")]
-    if applied:
-        sentences = [t("adjusted.applied", names=[t(f"adjustment.{name}") for name in applied])]
-    if absent:
-        sentences.append(t("adjusted.absent", names=[t(f"adjustment.{name}") for name in absent]))
-    return [" ".join(sentences)]
-
-
 def _curves(study: NationalStudy, notes: Notes) -> list[str]:
     assert study.instance.head_table is not None
     with_curves = len(study.instance.head_table.registered)
@@ -73,7 +60,7 @@ def _shares(study: NationalStudy, proposal: Proposal) -> list[str]:
     system = study.instance.system
     names = dict(zip(study.instance.player_ids, system.names, strict=True))
     plants = system.plants.assign(label=[f"{name} ({player})" for player, name in names.items()])
-    generates = system.productivity * system.max_turbine_m3s > 0
+    generates = system.max_output_mw > 0
     filled = list(plants.loc[proposal.missing & generates, "label"])
     idle = list(plants.loc[proposal.missing & ~generates, "label"])
     renamed = [

@@ -68,6 +68,11 @@ class HydroSystem:
         return self.plants["max_turbine_m3s"].to_numpy(float)
 
     @cached_property
+    def max_output_mw(self) -> Floats:
+        """Each plant's power with its turbines at their limit."""
+        return self.productivity * self.max_turbine_m3s
+
+    @cached_property
     def max_generation_mw(self) -> float:
         """The power of all turbines at their limits."""
         return float(self.productivity @ self.max_turbine_m3s)

@@ -102,7 +102,7 @@ class Method(Generic[Options]):
     unique: bool = False
     # The names of its `Allocation.tables`, each of which becomes a CSV file beside its shares.
     tables: tuple[str, ...] = ()
-    # The name of another method that it runs, if any. It is handed that method's options too.
+    # The name of another method that it runs, if any. It is handed that one's options and keys.
     calls: Callable[[Options], str | None] = lambda _: None
     # For a method that runs several times: what each run changes, by the name of its folder.
     runs: Callable[[Options], dict[str, Request]] | None = None

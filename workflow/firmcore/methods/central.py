@@ -83,23 +83,25 @@ def central(
     return result
 
 
-def _target_weights(game: FirmEnergyGame, options: CentralOptions, run: Run) -> Floats:
-    """Return what the target shares are in proportion to."""
+def _target(game: FirmEnergyGame, options: CentralOptions, run: Run) -> Allocation:
+    """Return shares to which the target is in proportion."""
     if options.target == "proposed":
-        return proposed_target(game, run)
+        return Allocation(proposed_target(game, run))
     if options.target == "critical_period":
         with clock.time_limit(None):  # an estimate would be another target
-            return critical_period_shares(game).shares_mw
+            return critical_period_shares(game)
     if options.target == "pooled":
         with clock.time_limit(None):
-            shares = pooled.pooled_shares(game, run.options_for(pooled.METHOD), run)
-        return np.maximum(shares, 0)  # a drought with an empty core may give a negative share
-    return game.by_player(game.system.productivity * game.system.net_flow_m3s.mean(axis=1))
+            return pooled.pooled_shares(game, run.options_for(pooled.METHOD), run)
+    system = game.system
+    return Allocation(game.by_player(system.productivity * system.net_flow_m3s.mean(axis=1)))
 
 
 def _central(game: FirmEnergyGame, options: CentralOptions, run: Run) -> Allocation:
-    weights = _target_weights(game, options, run)
+    target = _target(game, options, run)
+    weights = np.maximum(target.shares_mw, 0)  # a drought's empty core may give a negative share
     result = central(game, run.solver, weights, run.saved_rows, run.gap_mw)
+    result.estimate = target.estimate
     if options.target == "proposed":
         result.details |= mismatches(game.ids, run)
     return result

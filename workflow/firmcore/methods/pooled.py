@@ -58,7 +58,7 @@ def pooled(game: FirmEnergyGame, options: PooledOptions, run: Run) -> Allocation
         scaled_mw.mean(axis=0),
         finished=all(each.finished for each in shared),
         within_gap=any(each.within_gap for each in shared),
-        estimate=any(each.estimate or each.status != "optimal" for each in shared),
+        estimate=_is_estimate(shared),
         columns={"lowest_mw": scaled_mw.min(axis=0), "highest_mw": scaled_mw.max(axis=0)},
         details={
             "droughts": options.droughts,
@@ -74,11 +74,17 @@ def pooled(game: FirmEnergyGame, options: PooledOptions, run: Run) -> Allocation
     )
 
 
-def pooled_shares(game: FirmEnergyGame, options: PooledOptions, run: Run) -> Floats:
+def pooled_shares(game: FirmEnergyGame, options: PooledOptions, run: Run) -> Allocation:
     """Return the pooled shares alone, with nothing proved about them."""
     _, games = _drought_games(game, options.droughts)
     shared = _share_each(games, options.method, run)
-    return np.asarray(game.total_mw * np.mean([_fractions(each.shares_mw) for each in shared], 0))
+    fractions = np.mean([_fractions(each.shares_mw) for each in shared], axis=0)
+    return Allocation(game.total_mw * fractions, estimate=_is_estimate(shared))
+
+
+def _is_estimate(shared: list[Allocation]) -> bool:
+    """Return whether any drought's shares come from a sample, or from an unfinished solve."""
+    return any(each.estimate or each.status != "optimal" for each in shared)
 
 
 def _drought_games(game: FirmEnergyGame, count: int) -> tuple[list[Drought], list[FirmEnergyGame]]:
@@ -166,7 +172,6 @@ METHOD = Method(
     kind=Kind.RULE,
     function=pooled,
     options=PooledOptions,
-    uses=("solver", "seed", "proposed", "partial_proposed"),
     unique=True,
     tables=("droughts", "by_drought"),
     calls=lambda options: options.method,

@@ -62,10 +62,20 @@ class _Instance(SolveKeys, DataSettings, _Named):
         """Return the options that this instance gives to a method."""
         return getattr(self, method.name) if method.options.model_fields else method.options()
 
+    def called_by(self, method: str) -> list[str]:
+        """Return the methods that this one runs, directly or not."""
+        chain: list[str] = []
+        called = METHODS[method].calls(self.options(METHODS[method]))
+        while called is not None and called not in chain:
+            chain.append(called)
+            called = METHODS[called].calls(self.options(METHODS[called]))
+        return chain
+
     @model_validator(mode="after")
     def _check_and_complete_methods(self) -> Self:
-        aims_at_it = "central" in self.methods and self.options(central.METHOD).target == "proposed"
-        needs_table = "proposed" in self.methods or aims_at_it
+        running = {name for method in self.methods for name in (method, *self.called_by(method))}
+        aims_at_it = "central" in running and self.options(central.METHOD).target == "proposed"
+        needs_table = "proposed" in running or aims_at_it
         if needs_table != (self.proposed is not None):
             raise ValueError(
                 "list the method `proposed` and set the key `proposed` to its table, or neither. "

@@ -2,14 +2,14 @@
 
 import math
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from firmcore import __version__
 from firmcore.config.data import DataSettings
 from firmcore.errors import InputError
-from firmcore.hydro.instance import checked_instance
+from firmcore.hydro.instance import Instance, checked_instance
 from firmcore.hydro.system import HydroSystem
 from firmcore.hydro.valuation import uses_interior_points
 from firmcore.methods import METHODS, mrr
@@ -33,6 +33,7 @@ class Study:
     """
 
     config: Config
+    _already_read: dict[str, Instance] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
     def instances(self) -> dict[str, InstanceSettings]:
@@ -51,7 +52,7 @@ class Study:
     def _check(self, name: str) -> None:
         """Raise InputError if an instance's data, or a method's settings for them, are wrong."""
         instance = self.instances[name]
-        player_ids = checked_instance(instance).player_ids
+        player_ids = self._data_of(name).player_ids
         for method in instance.methods:
             declared = METHODS[method]
             if declared.check:
@@ -80,24 +81,14 @@ class Study:
         """Return a method's options, with those keys of the study and the instance that it uses."""
         instance = self.instances[name]
         declared = METHODS[method]
-        used = {"time_limit_s", "gap_mw", *declared.uses}
+        called = [METHODS[other] for other in instance.called_by(method)]
+        used = {"time_limit_s", "gap_mw", *declared.uses}.union(*(each.uses for each in called))
         shared = self.config.model_dump(include=used) | instance.model_dump(include=used)
         request = shared | instance.options(declared).model_dump()
-        options_of = self._called_options(name, method)
-        if options_of:
+        if called:
+            options_of = {each.name: instance.options(each).model_dump() for each in called}
             request["options_of"] = options_of
         return request
-
-    def _called_options(self, name: str, method: str) -> dict[str, Request]:
-        """Return, by name, the options of each method that this one runs, directly or not."""
-        instance = self.instances[name]
-        options_of: dict[str, Request] = {}
-        called = METHODS[method].calls(instance.options(METHODS[method]))
-        while called is not None and called not in options_of:
-            options = instance.options(METHODS[called])
-            options_of[called] = options.model_dump()
-            called = METHODS[called].calls(options)
-        return options_of
 
     def runs(self, name: str, method: str) -> dict[str, Request]:
         """Return the request of each run of a method, by label. Most methods have no runs."""
@@ -162,7 +153,13 @@ class Study:
     @cached_property
     def _systems(self) -> dict[str, HydroSystem]:
         systems = {}
-        for name, instance in self.instances.items():
+        for name in self.instances:
             with suppress(InputError):  # that instance fails in its own job
-                systems[name] = checked_instance(instance).system
+                systems[name] = self._data_of(name).system
         return systems
+
+    def _data_of(self, name: str) -> Instance:
+        """Return an instance's data, which are read only once. Raises InputError for bad ones."""
+        if name not in self._already_read:
+            self._already_read[name] = checked_instance(self.instances[name])
+        return self._already_read[name]

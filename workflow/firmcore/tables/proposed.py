@@ -37,11 +37,6 @@ class Proposal:
         return float(np.nansum(self.shares_mw))
 
 
-def read_proposed(path: Path, ids: list[str]) -> Floats:
-    """Return the share of each of `ids`, in MW, from a table that has these players alone."""
-    return read_proposal(path, ids, partial=False).shares_mw
-
-
 def read_proposal(path: Path, ids: list[str], *, partial: bool) -> Proposal:
     """Return a table's shares. A `partial` table may lack some players' shares, and have others."""
     table, column = _find_shares(path)

@@ -24,7 +24,8 @@ from firmcore.validation.replay import sustained_mw
 class Witness(NamedTuple):
     """Where to look for a large coalition's value. Nothing in it is trusted.
 
-    A wrong one can only leave the value's two bounds apart, and then the whole LP is solved.
+    An operation that breaks a limit fails the check. Any other fault can only leave the value's
+    two bounds apart, and then the whole LP is solved.
     """
 
     storage: Floats  # an operation of the whole window: plants by months' ends

@@ -52,7 +52,7 @@ def head_notes(heads: HeadSystem) -> Notes:
     """Return the names of the plants that have no curves, or some that could not be used."""
     notes: Notes = {}
     system = heads.system
-    generates = system.productivity * system.max_turbine_m3s > 0
+    generates = system.max_output_mw > 0
     for i, own in enumerate(heads.own_curves):
         if own:
             for key in own.flattened:

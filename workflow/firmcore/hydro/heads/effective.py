@@ -9,6 +9,7 @@ from firmcore.arrays import Floats
 from firmcore.hydro.droughts import worst_droughts
 from firmcore.hydro.heads.operate import PricedOperation, operate
 from firmcore.hydro.heads.physics import HeadSystem
+from firmcore.hydro.long_window import relaxed
 from firmcore.hydro.system import HydroSystem
 
 LONG_WINDOW_MONTHS = 120  # over a longer window, heads are found in its worst drought alone
@@ -64,13 +65,7 @@ def in_drought(heads: HeadSystem, first: int, last: int) -> HeadSystem:
 
     They start full and have a free end, unless they share that end with the window.
     """
-    system = heads.system
-    drought = system.stretch(first, last)
-    if first == 0:
-        drought = replace(drought, initial_storage=system.initial_storage)
-    if last == system.horizon - 1:
-        drought = replace(drought, final_storage=system.final_storage)
-    return heads.with_system(drought)
+    return heads.with_system(relaxed(heads.system, first, last))
 
 
 def _productivity(found: PricedOperation) -> Floats:
