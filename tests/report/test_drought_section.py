@@ -71,6 +71,7 @@ def test_it_opens_with_how_much_the_shares_depend_on_the_drought(results):
     for phrase in [
         "Over the whole flow record, January 1931 to December 2019, its 4 plants",
         "For record, use this allocation: River nucleolus",
+        "The worst one sets them: ",
         f"another of the 3 worst droughts set them, up to {moved:,.0f} MW",
         f"{widest} is the most exposed, with anything from {low:,.0f} to {high:,.0f} MW.",
     ]:
@@ -134,6 +135,21 @@ def test_the_choice_claims_only_what_was_proved(results, tmp_path, audit, told, 
     assert stable[0].startswith("River nucleolus answers to the worst drought. It is proved stable")
     assert re.search(told, " ".join(pooled))
     assert untold not in " ".join(pooled)
+
+
+def test_the_worst_drought_is_said_to_set_only_shares_that_it_does_set(results, tmp_path):
+    folder = shutil.copytree(results / "record", tmp_path / "record")
+    settings = config_of(results).instances[1]
+    pooled_alone = Results(folder, settings.model_copy(update={"methods": ["pooled"]}))
+    assert "The worst one sets them" not in " ".join(droughts.caution(pooled_alone))
+
+    energy = read_json(folder / "firm_energy.json")
+    energy["firm_energy_mw"] -= 1  # as if an end condition held it below the worst drought's
+    write_json(folder / "firm_energy.json", energy)
+    held_down = Results(folder, settings)
+    assert "The worst one sets them" not in " ".join(droughts.caution(held_down))
+    stable, _ = droughts.choice(Pooling(held_down))
+    assert "need not be the worst drought" in stable[0]
 
 
 def test_unfinished_droughts_are_marked_as_estimates(results, tmp_path):

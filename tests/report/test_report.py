@@ -286,6 +286,20 @@ def test_it_says_who_would_leave_under_proposed_shares(study, tmp_path):
     assert "proved stable" in proposed.finding(stable)[0]
 
 
+@pytest.mark.parametrize("delta_mw", [0, 3])
+def test_the_least_change_is_so_called_only_where_delta_is_zero(study, tmp_path, delta_mw):
+    central = {"target": "proposed", "moved_mw": 12, "delta_lower_mw": delta_mw}
+    results = rewritten(study, tmp_path, central=central)
+    table = read_csv(tmp_path / "central/allocation.csv")
+    table["proportional_mw"] = table["allocation_mw"] + [0, 0, -12, 12, 0]
+    table.to_csv(tmp_path / "central/allocation.csv", index=False)
+    told = " ".join(proposed.least_change(results))
+    assert "first scaled to the firm energy" in told
+    assert "moves 12.0 MW between players. Furnas gains most, 12.0 MW." in told
+    assert ("The least change" in told) == (delta_mw == 0)
+    assert ("Stability alone asks less" in told) == (delta_mw > 0)
+
+
 def test_a_large_group_that_would_leave_is_told_by_its_rivers(study, tmp_path):
     plants = read_csv(study / "results/results.xlsx/plants.csv")
     ids = {river: list(own["id"]) for river, own in plants.groupby("basin")}

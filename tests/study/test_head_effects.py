@@ -104,6 +104,27 @@ def test_a_coalition_in_a_long_window_is_operated_in_its_own_drought(tmp_path):
     assert errors.loc["1", "variable_head_mw"] == 0  # a pure reservoir
 
 
+def test_shares_are_scaled_to_the_months_that_limit_a_long_window(tmp_path):
+    """An empty start holds the window far below its worst drought, which gave the heads."""
+    inflows = cascades.tables(years=11)["inflow_table"].astype({"1": float})
+    inflows.loc[inflows["month"].str.startswith("2006"), ["1", "2"]] *= 0.8
+    inflows.loc[inflows.index[0], ["1", "2"]] = 20
+    given = {"inflow_table": inflows, "start": "record", "months": None, "initial_storage": 0}
+    settings = DataSettings.read(cascades.settings(**given))
+    instance = build_instance(settings)
+    game = load_game(**cascades.settings(**given))
+    assert instance.heads.firm_mw > 1.5 * game.total_mw
+    write_instance(tmp_path, instance, settings)
+    allocate(game, "marginal").write(tmp_path / "marginal")
+    head_effects.write_head_effects(tmp_path, "marginal", "highs", None)
+
+    everyone = pd.read_csv(tmp_path / "head_errors.csv").iloc[0]
+    first_month = game.system.months[0]
+    assert (everyone["start"], everyone["end"]) == (first_month, first_month)
+    one_month = load_game(**cascades.settings(**given | {"start": first_month, "months": 1}))
+    assert everyone["scaled_allocation_mw"] == approx(one_month.total_mw)
+
+
 def test_a_change_to_the_curves_finds_the_heads_again(study):
     folder, instance = study
     assert not planned(folder)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from firmcore.arrays import Floats, Indices
 from firmcore.config.adjustments import ADJUSTMENTS, present
+from firmcore.hydro.instance import Instance
 from firmcore.hydro.system import HydroSystem
 from firmcore.report.blocks import Advice, Block, Bullets, Heading, Note, Paragraph, Table
 from firmcore.report.language import entries, t
@@ -55,21 +56,28 @@ def section(results: Results) -> list[Block]:
 def _introduction(results: Results) -> list[Block]:
     """Return the heading, and which adjustments are applied, unused or without data."""
     instance = results.instance
+    has_data = present(instance.unadjusted.plants, instance.losses)
+    if not (has_data or results.settings.adjustments == "all"):
+        return []
+    notes = results.about.get("notes", {})
+    return [Heading(t("adjusted.title")), Paragraph(*which_apply(instance, notes))]
+
+
+def which_apply(instance: Instance, notes: Notes) -> list[str]:
+    """Return the sentences on which adjustments are applied, unused or without data."""
     there = present(instance.unadjusted.plants, instance.losses)
     unused = [name for name in there if name not in instance.adjustments]
-    if not (instance.adjustments or unused or results.settings.adjustments == "all"):
-        return []
     absent = [name for name in ADJUSTMENTS if name not in there]
-    if "withdrawals_off" in results.about.get("notes", {}):  # which a note of its own tells
+    if "withdrawals_off" in notes:  # which a note of its own tells
         absent.remove("withdrawals")
-    sentences = [t("adjusted.nothing")]
+    sentences: list[str] = [t("adjusted.nothing")]
     if instance.adjustments:
         sentences = [t("adjusted.applied", names=_words(instance.adjustments))]
     if unused:
         sentences.append(t("adjusted.unused", names=_words(unused)))
     if absent:
         sentences.append(t("adjusted.absent", names=_words(absent)))
-    return [Heading(t("adjusted.title")), Paragraph(*sentences)]
+    return sentences
 
 
 def _words(adjustments: Iterable[str]) -> list[str]:
@@ -161,8 +169,8 @@ def _changed_plants(before: HydroSystem, after: HydroSystem) -> pd.DataFrame:
     table = pd.DataFrame(
         {
             "column.plant": after.names,
-            "column.output_before_mw": before.productivity * before.max_turbine_m3s,
-            "column.output_after_mw": after.productivity * after.max_turbine_m3s,
+            "column.output_before_mw": before.max_output_mw,
+            "column.output_after_mw": after.max_output_mw,
             "column.flow_before_m3s": before.net_flow_m3s.mean(axis=1),
             "column.flow_after_m3s": after.net_flow_m3s.mean(axis=1),
             "column.storage_before_hm3": before.useful_storage * HM3_PER_M3S_MONTH,

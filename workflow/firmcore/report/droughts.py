@@ -10,6 +10,7 @@ from firmcore.report.pooling import POOLED, Pooling, pooling_of
 from firmcore.report.results import SAME_MW, Results
 
 _RIVERS_NAMED = 3  # for each drought
+_NOT_BY_THE_WORST = (POOLED, "proposed")  # the rules whose shares no one drought sets
 
 
 def caution(results: Results) -> list[str]:
@@ -19,7 +20,8 @@ def caution(results: Results) -> list[str]:
         unfinished = [t("drought.estimate")] if results.summaries[POOLED].estimate else []
         return [*_measured_dependence(pooling), *unfinished]
     about = results.about
-    if about.get("whole_record"):
+    starts_full_and_ends_free = about["initial_storage"] == 1 and not about["final_storage"]
+    if about.get("whole_record") and starts_full_and_ends_free:
         whose = t("drought.of_worst", first=about["critical_start"], last=about["critical_end"])
         return [whose] if pooling else [whose, t("drought.add_pooled")]
     months = results.instance.system.months
@@ -33,9 +35,9 @@ def _measured_dependence(pooling: Pooling) -> list[str]:
     shares_mw = pooling.shares_mw
     most_exposed = (shares_mw.max(axis=1) - shares_mw.min(axis=1)).idxmax()
     moved_mw = pooling.moved_mw.max()
-    worst = pooling.droughts.loc[1]
     return [
-        t("drought.depend", first=worst["start"], last=worst["end"]),
+        t("drought.depend"),
+        *_which_sets_them(pooling),
         t("drought.moves", count=count, moved=moved_mw, part=moved_mw / pooling.results.total_mw),
         t(
             "drought.most_exposed",
@@ -44,6 +46,14 @@ def _measured_dependence(pooling: Pooling) -> list[str]:
             high=shares_mw.loc[most_exposed].max(),
         ),
     ]
+
+
+def _which_sets_them(pooling: Pooling) -> list[str]:
+    """Return the sentence that the worst drought sets the shares to use, if it does."""
+    if advice.chosen(pooling.results) in _NOT_BY_THE_WORST or not pooling.worst_limits_window:
+        return []
+    worst = pooling.droughts.loc[1]
+    return [t("drought.set_by_worst", first=worst["start"], last=worst["end"])]
 
 
 def blocks(results: Results) -> list[Block]:
@@ -134,15 +144,18 @@ def choice(pooling: Pooling) -> list[Paragraph]:
 
 
 def _stable_option(pooling: Pooling) -> list[str]:
-    """Return the case for the allocation that is stable, where one other than `pooled` is."""
+    """Return the case for a stable allocation that follows the worst drought, if any."""
     results = pooling.results
-    others = [method for method in advice.ranked(results) if method != POOLED]
+    others = [method for method in advice.ranked(results) if method not in _NOT_BY_THE_WORST]
     stable = [method for method in others if results.summaries[method].in_core]
-    if stable:
-        worst = pooling.droughts.loc[1]
-        rule = results.label(stable[0])
-        return [t("choice.stable", rule=rule, first=worst["start"], last=worst["end"])]
-    return [] if results.summaries[POOLED].in_core else [t("choice.none_stable")]
+    if not stable:
+        any_stable = any(summary.in_core for summary in results.summaries.values())
+        return [] if any_stable else [t("choice.none_stable")]
+    rule = results.label(stable[0])
+    if not pooling.worst_limits_window:
+        return [t("choice.stable_by_storage", rule=rule)]
+    worst = pooling.droughts.loc[1]
+    return [t("choice.stable", rule=rule, first=worst["start"], last=worst["end"])]
 
 
 def _pooled_option(pooling: Pooling) -> list[str]:

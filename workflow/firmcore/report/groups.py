@@ -90,7 +90,7 @@ def owners(system: HydroSystem, names: pd.Series) -> pd.Series | None:
         return None
     owner = system.plants[columns[0]].replace("", t("word.unknown"))
     # A deck has only a code for each, which its largest plant makes recognisable.
-    smallest_first = names.iloc[np.argsort(system.productivity * system.max_turbine_m3s)]
+    smallest_first = names.iloc[np.argsort(system.max_output_mw)]
     largest_plant = smallest_first.groupby(owner).last()
 
     def recognisable(name: str) -> str:

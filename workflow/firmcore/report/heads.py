@@ -110,14 +110,14 @@ def _compared_rule(results: Results) -> str:
 def _linear_error(results: Results) -> Paragraph:
     """Return how far the tested coalitions' values are off, and whether any would leave."""
     if not results.summaries:
-        return Paragraph(t("heads.unproved"))
+        return Paragraph()
     tested = _errors(results).iloc[1:]  # the first is that of all players
     errors = tested["column.head_error"].dropna()
     gains_mw = tested["column.head_gain"]
     rule = results.label(results.table(ERRORS)["method"][0])
     sentences = [t("heads.unproved")]
     if len(errors):
-        sentences.append(t("heads.off", count=len(tested), low=errors.min(), high=errors.max()))
+        sentences.append(t("heads.off", count=len(errors), low=errors.min(), high=errors.max()))
     if gains_mw.max() <= SAME_MW:
         return Paragraph(*sentences, t("heads.none_leaves", rule=rule))
     most = tested.loc[gains_mw.idxmax()]

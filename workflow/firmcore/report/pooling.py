@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from firmcore.report.language import marked
-from firmcore.report.results import Results, method_text
+from firmcore.report.results import SAME_MW, Results, method_text
 
 POOLED = "pooled"
 
@@ -40,6 +40,11 @@ class Pooling:
         table = self.results.table(f"{POOLED}/by_drought.csv")
         by_id = table.pivot(index="id", columns="drought", values="allocation_mw")
         return by_id.loc[self.results.players["id"]].reset_index(drop=True)
+
+    @property
+    def worst_limits_window(self) -> bool:
+        """Whether the worst drought sets the firm energy, and not the initial or final storage."""
+        return bool(self.droughts["firm_energy_mw"][1] - self.results.total_mw < SAME_MW)
 
     @property
     def moved_mw(self) -> pd.Series:

@@ -5,7 +5,7 @@ import pandas as pd
 from firmcore.report import advice, audit, shares
 from firmcore.report.blocks import Block, Heading, Note, Paragraph, Table, decimals
 from firmcore.report.language import t, yes_or_no
-from firmcore.report.results import Results
+from firmcore.report.results import SAME_MW, Results
 from firmcore.results.summary import Summary
 
 PROPOSED = "proposed"
@@ -122,13 +122,18 @@ def least_change(results: Results) -> Paragraph:
     central = _central_towards_table(results)
     if central is None:
         return Paragraph()
-    change_mw = _change_mw(results).set_axis(results.players["name"])
-    return Paragraph(t("proposal.change"), audit.nearness(central), *shares.extremes(change_mw))
-
-
-def _change_mw(results: Results) -> pd.Series:
-    stored = results.table("central/allocation.csv")
-    return stored["allocation_mw"] - stored["proportional_mw"]
+    stored = results.table("central/allocation.csv").set_axis(results.players["name"])
+    change_mw = stored["allocation_mw"] - stored["proportional_mw"]
+    audited = results.summaries.get(PROPOSED)
+    shown_as_scaled = audited is not None and advice.verdict(results, PROPOSED) != "unbalanced"
+    beyond_stability = central.delta_lower_mw >= SAME_MW
+    return Paragraph(
+        t("proposal.least_core" if beyond_stability else "proposal.change"),
+        None if shown_as_scaled else t("proposal.target_scaled"),
+        audit.nearness(central),
+        *shares.extremes(change_mw),
+        t("proposal.beyond", delta=central.delta_lower_mw) if beyond_stability else None,
+    )
 
 
 def _players(results: Results) -> Table | None:
@@ -144,7 +149,7 @@ def _players(results: Results) -> Table | None:
         data["column.leaves"] = results.players["id"].isin(summary.worst_coalition).map(yes_or_no)
     if _central_towards_table(results):
         data[f"{results.label('central')} (MW)"] = results.shares["central"]
-        data["column.change"] = _change_mw(results)
+        data["column.change"] = results.shares["central"] - results.shares[PROPOSED]
     data = data.sort_values("column.as_audited", ascending=False)
     return Table.of(
         f"{results.name}-proposed",

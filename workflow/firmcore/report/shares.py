@@ -139,7 +139,9 @@ def room(results: Results) -> Paragraph:
     width_mw = ends["highest_mw"] - ends["lowest_mw"]
     if width_mw.max() < 2 * SAME_MW:
         return Paragraph()
-    player, low, high = ends.loc[width_mw.idxmax(), ["name", "lowest_mw", "highest_mw"]]
+    widest = width_mw.idxmax()
+    player = results.players["name"][widest]
+    low, high = ends.loc[widest, ["lowest_mw", "highest_mw"]]
     return Paragraph(t("finding.room", name=results.name, player=player, low=low, high=high))
 
 

@@ -18,8 +18,10 @@ from firmcore.hydro.heads.operate import operate
 from firmcore.hydro.heads.physics import HeadSystem
 from firmcore.hydro.heads.stored import ERRORS, SHARES, read_stored_curves
 from firmcore.hydro.instance import Instance, read_instance
+from firmcore.hydro.long_window import relaxed
 from firmcore.hydro.prices import critical_period
 from firmcore.methods import METHODS
+from firmcore.proof import bounds_meet
 from firmcore.results.summary import Summary
 from firmcore.runtime import clock
 from firmcore.runtime.files import read_csv, write_csv
@@ -85,11 +87,12 @@ def _errors(
 
     With true heads all players have another total to share, and so the shares are scaled to it.
     """
-    scale = heads.firm_mw / game.total_mw if game.total_mw > 0 else 1.0
+    together = _together_at_true_heads(game, curves, heads)
+    scale = together[0] / game.total_mw if game.total_mw > 0 else 1.0
     rows = []
     for kind, coalition in coalitions:
         if kind == "all":
-            true_mw, months = heads.firm_mw, heads.months
+            true_mw, months = together
         else:
             true_mw, months = _alone_at_true_heads(game, curves, coalition)
         allocation_mw = float(shares_mw[coalition].sum())
@@ -107,6 +110,21 @@ def _errors(
             }
         )
     return pd.DataFrame(rows)
+
+
+def _together_at_true_heads(
+    game: FirmEnergyGame, curves: HeadSystem, heads: EffectiveHeads
+) -> tuple[float, list[str]]:
+    """Return what all players sustain at true heads, and the months that limit them.
+
+    A long window's heads come from its worst drought. Its initial or final storage may hold it
+    lower in other months, and shares scaled to that drought would then be too high.
+    """
+    months = game.system.months
+    drought = relaxed(game.system, months.index(heads.months[0]), months.index(heads.months[-1]))
+    if bounds_meet(game.total_mw, FirmEnergyGame(drought).total_mw, game.tolerance_mw):
+        return heads.firm_mw, heads.months
+    return _alone_at_true_heads(game, curves, game.everyone)
 
 
 def _alone_at_true_heads(
