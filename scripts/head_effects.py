@@ -12,7 +12,7 @@ snakemake: Any  # Snakemake defines it
 with job(snakemake.log[0]):
     write_head_effects(
         Path(snakemake.input.instance[0]).parent,
-        snakemake.params.method,
+        snakemake.params.methods,
         snakemake.params.solver,
         snakemake.params.time_limit_s,
     )

@@ -12,8 +12,10 @@ from firmcore.config.data import DataSettings
 from firmcore.hydro.heads.operate import operate
 from firmcore.hydro.instance import build_instance, write_instance
 from firmcore.report.page import write_report
+from firmcore.runtime.files import sha256
 from firmcore.study import head_effects
 from firmcore.study.config import read_config
+from reading import words
 from running import planned, read_json, snakemake, write_config
 
 pytestmark = pytest.mark.xdist_group("heads")
@@ -95,7 +97,7 @@ def test_a_coalition_in_a_long_window_is_operated_in_its_own_drought(tmp_path):
     settings = DataSettings.read(cascades.settings(**given))
     write_instance(tmp_path, build_instance(settings), settings)
     allocate(load_game(**cascades.settings(**given)), "marginal").write(tmp_path / "marginal")
-    head_effects.write_head_effects(tmp_path, "marginal", "highs", None)
+    head_effects.write_head_effects(tmp_path, ["marginal"], "highs", None)
 
     errors = pd.read_csv(tmp_path / "head_errors.csv", dtype={"members": str}).set_index("members")
     assert list(errors.loc["3", ["start", "end"]]) == ["2002-08", "2002-08"]
@@ -116,13 +118,30 @@ def test_shares_are_scaled_to_the_months_that_limit_a_long_window(tmp_path):
     assert instance.heads.firm_mw > 1.5 * game.total_mw
     write_instance(tmp_path, instance, settings)
     allocate(game, "marginal").write(tmp_path / "marginal")
-    head_effects.write_head_effects(tmp_path, "marginal", "highs", None)
+    head_effects.write_head_effects(tmp_path, ["marginal"], "highs", None)
 
     everyone = pd.read_csv(tmp_path / "head_errors.csv").iloc[0]
     first_month = game.system.months[0]
     assert (everyone["start"], everyone["end"]) == (first_month, first_month)
     one_month = load_game(**cascades.settings(**given | {"start": first_month, "months": 1}))
     assert everyone["scaled_allocation_mw"] == approx(one_month.total_mw)
+
+
+def test_the_group_that_would_leave_proposed_shares_is_operated_at_true_heads(tmp_path):
+    (tmp_path / "shares.csv").write_text("id,allocation_mw\n1,0\n2,0\n3,1\n")
+    keys = {"methods": ["exact", "proposed"], "proposed": "shares.csv", "scale_proposed": True}
+    write_config(tmp_path, cascades.saved(tmp_path, cascades.settings(name="a", **keys)))
+    snakemake(tmp_path)
+
+    instance = cascades.instance()
+    true_mw = operate(instance.with_curves(instance.head_table).coalition([0, 1])).operation.firm_mw
+    last = pd.read_csv(tmp_path / "results/a/head_errors.csv").iloc[-1]
+    assert list(last[["method", "kind", "members"]]) == ["proposed", "worst_off", "1; 2"]
+    assert last["gain_by_leaving_mw"] == approx(true_mw)  # it receives nothing
+    text = words(tmp_path / "results/report.html")
+    assert f"Operated at true heads, it would gain {true_mw:.1f} MW" in text
+    assert "None of these would gain by leaving the allocation “Least core”" in text
+    assert f"shares.csv {sha256(tmp_path / 'shares.csv')}" in " ".join(text.split())
 
 
 def test_a_change_to_the_curves_finds_the_heads_again(study):
@@ -133,5 +152,8 @@ def test_a_change_to_the_curves_finds_the_heads_again(study):
 
 
 def test_a_stable_allocation_is_the_one_tested():
-    assert head_effects.tested_method(["shapley", "exact", "river_nucleolus"]) == "river_nucleolus"
-    assert head_effects.tested_method(["shapley", "marginal"]) == "shapley"
+    tested = head_effects.tested_methods
+    assert tested(["shapley", "exact", "river_nucleolus"]) == ["river_nucleolus"]
+    assert tested(["shapley", "marginal"]) == ["shapley"]
+    assert tested(["proposed", "exact"]) == ["exact", "proposed"]
+    assert tested(["proposed"]) == ["proposed"]

@@ -8,7 +8,7 @@ from firmcore.paths import ROOT
 from firmcore.results.result import RESULT_FILES
 from firmcore.runtime.files import sha256
 from firmcore.study.code import code
-from firmcore.study.head_effects import tested_method
+from firmcore.study.head_effects import tested_methods
 from firmcore.tables.source import input_paths
 
 RESULTS = Path(STUDY.config.results).as_posix()
@@ -108,8 +108,13 @@ def all_results(wildcards):
     return files
 
 
-def head_method(wildcards):
-    return tested_method(settings(wildcards).methods)
+def head_methods(wildcards):
+    return tested_methods(settings(wildcards).methods)
+
+
+def head_tested_results(wildcards):
+    folder = f"{RESULTS}/{wildcards.instance}"
+    return [file for name in head_methods(wildcards) for file in result_files(f"{folder}/{name}")]
 
 
 def head_effect_files(wildcards):

@@ -5,7 +5,7 @@ rule head_effects:
     """Who gains by variable head, and how far the linear game's values are from the true ones."""
     input:
         instance=INSTANCE_FILES,
-        result=lambda w: result_files(f"{RESULTS}/{w.instance}/{head_method(w)}"),
+        results=head_tested_results,
     output:
         errors=f"{INSTANCE}/{ERRORS}",
         shares=f"{INSTANCE}/{SHARES}",
@@ -20,7 +20,7 @@ rule head_effects:
         runtime=solve_minutes,
     params:
         code=code("methods", "head_effects"),
-        method=head_method,
+        methods=head_methods,
         solver=STUDY.config.solver,
         time_limit_s=lambda w: settings(w).time_limit_s,
     script:

@@ -113,11 +113,15 @@ def _linear_error(results: Results) -> Paragraph:
         return Paragraph()
     tested = _errors(results).iloc[1:]  # the first is that of all players
     errors = tested["column.head_error"].dropna()
-    gains_mw = tested["column.head_gain"]
-    rule = results.label(results.table(ERRORS)["method"][0])
+    methods = results.table(ERRORS)["method"]
+    gains_mw = tested.loc[methods == methods[0], "column.head_gain"]
+    rule = results.label(methods[0])
     sentences = [t("heads.unproved")]
     if len(errors):
         sentences.append(t("heads.off", count=len(errors), low=errors.min(), high=errors.max()))
+    if len(errors) > 1:
+        furthest = tested.loc[errors.abs().idxmax(), "column.head_coalition"]
+        sentences.append(t("heads.furthest", coalition=furthest))
     if gains_mw.max() <= SAME_MW:
         return Paragraph(*sentences, t("heads.none_leaves", rule=rule))
     most = tested.loc[gains_mw.idxmax()]
@@ -129,6 +133,15 @@ def _linear_error(results: Results) -> Paragraph:
         gain=most["column.head_gain"],
     )
     return Paragraph(*sentences, leaves)
+
+
+def worst_off_gain_mw(results: Results, method: str) -> float | None:
+    """Return what a method's worst-off coalition gains by leaving at true heads, if tested."""
+    if not results.instance.heads:
+        return None
+    table = results.table(ERRORS)
+    rows = table[(table["method"] == method) & (table["kind"] == "worst_off")]
+    return float(rows["gain_by_leaving_mw"].iloc[0]) if len(rows) else None
 
 
 def curve_warnings(notes: Notes) -> list[str]:
@@ -213,7 +226,7 @@ def _shares(results: Results) -> pd.DataFrame:
 
 def _errors(results: Results) -> pd.DataFrame:
     table = results.table(ERRORS)
-    names = [_coalition(results, row.kind, row.members) for row in table.itertuples()]
+    names = [_coalition(results, row.method, row.kind, row.members) for row in table.itertuples()]
     return pd.DataFrame(
         {
             "column.head_coalition": names,
@@ -229,14 +242,14 @@ def _errors(results: Results) -> pd.DataFrame:
     )
 
 
-def _coalition(results: Results, kind: str, members: str) -> str:
+def _coalition(results: Results, method: str, kind: str, members: str) -> str:
     """Return the words for a coalition of head_errors.csv."""
     if kind == "all":
         return t("heads.everyone")
     ids = [player for player in results.players["id"] if f"; {player}; " in f"; {members}; "]
     described = results.describe(ids, _NAMED)
     if kind == "worst_off":
-        return t("heads.worst_off", names=described)
+        return t("heads.worst_off", names=described, rule=results.label(method))
     if kind == "river" and "river" in results.groups:
         rivers = results.groups["river"][results.players["id"].isin(ids)]
         if rivers.nunique() == 1:

@@ -5,7 +5,7 @@ See "What the proof does not cover" in docs/heads.md.
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,34 +33,57 @@ _RIVERS = 3
 _PLAYERS = 5
 
 
-def tested_method(methods: Sequence[str]) -> str:
-    """Return the one of an instance's methods whose allocation is tested with true heads."""
-    return next((method for method in _PREFERRED if method in methods), methods[0])
+class _Test(NamedTuple):
+    """A coalition to operate at true heads, and the method whose shares it might leave."""
+
+    method: str
+    kind: Kind
+    coalition: Coalition
 
 
-def write_head_effects(folder: Path, method: str, solver: str, time_limit_s: float | None) -> None:
-    """Write ERRORS for the stored allocation of `method`, and SHARES."""
+def tested_methods(methods: Sequence[str]) -> list[str]:
+    """Return those of an instance's methods whose allocations are tested with true heads.
+
+    The first is a stable one, where any is. A user's own shares come after it.
+    """
+    main = next((method for method in _PREFERRED if method in methods), methods[0])
+    return [main, "proposed"] if "proposed" in methods and main != "proposed" else [main]
+
+
+def write_head_effects(
+    folder: Path, methods: Sequence[str], solver: str, time_limit_s: float | None
+) -> None:
+    """Write ERRORS for the stored allocations of `methods`, and SHARES.
+
+    The first is tested on several coalitions, and any other on its worst-off one alone.
+    """
     instance = read_instance(folder)
     assert instance.heads is not None
     game = FirmEnergyGame(instance.system, instance.players)
-    summary = Summary.read(folder / method)
-    shares_mw = read_csv(folder / method / "allocation.csv")["allocation_mw"].to_numpy(float)
+    summaries = {method: Summary.read(folder / method) for method in methods}
+    worst_off = {method: game.coalition(summaries[method].worst_coalition) for method in methods}
+    shares_mw = {method: _stored_shares(folder / method) for method in methods}
 
+    main, *others = methods
+    tests = _main_tests(game, main, shares_mw[main], worst_off[main])
+    tests += [_Test(method, "worst_off", worst_off[method]) for method in others]
     curves = instance.with_curves(read_stored_curves(folder, instance.unadjusted.plants))
-    coalitions = _coalitions(game, shares_mw, game.coalition(summary.worst_coalition))
-    errors = _errors(game, curves, instance.heads, coalitions, shares_mw)
-    write_csv(folder / ERRORS, errors.assign(method=method))
+    write_csv(folder / ERRORS, _errors(game, curves, instance.heads, tests, shares_mw))
 
-    if method == _COMPARED:
-        variable = shares_mw, summary.estimate
+    if main == _COMPARED:
+        variable = shares_mw[main], summaries[main].estimate
     else:
         variable = _compared_shares(game, solver, time_limit_s)
     write_csv(folder / SHARES, _shares(instance, variable, solver, time_limit_s))
 
 
-def _coalitions(
-    game: FirmEnergyGame, shares_mw: Floats, worst_off: Coalition
-) -> list[tuple[Kind, Coalition]]:
+def _stored_shares(folder: Path) -> Floats:
+    return read_csv(folder / "allocation.csv")["allocation_mw"].to_numpy(float)
+
+
+def _main_tests(
+    game: FirmEnergyGame, method: str, shares_mw: Floats, worst_off: Coalition
+) -> list[_Test]:
     """Return all players, the worst-off coalition, and the rivers and players that get most.
 
     A coalition that is there for two reasons stands once, for the first.
@@ -70,9 +93,9 @@ def _coalitions(
     wanted: list[tuple[Kind, Coalition]] = [("all", game.everyone), ("worst_off", worst_off)]
     wanted += [("river", np.isin(range(game.size), players)) for players in rivers[:_RIVERS]]
     wanted += [("player", game.singletons[player]) for player in largest]
-    distinct: dict[bytes, tuple[Kind, Coalition]] = {}
+    distinct: dict[bytes, _Test] = {}
     for kind, coalition in wanted:
-        distinct.setdefault(coalition.tobytes(), (kind, coalition))
+        distinct.setdefault(coalition.tobytes(), _Test(method, kind, coalition))
     return list(distinct.values())
 
 
@@ -80,8 +103,8 @@ def _errors(
     game: FirmEnergyGame,
     curves: HeadSystem,
     heads: EffectiveHeads,
-    coalitions: list[tuple[Kind, Coalition]],
-    shares_mw: Floats,
+    tests: list[_Test],
+    shares_mw: dict[str, Floats],
 ) -> pd.DataFrame:
     """Return each coalition's value in the game and with true heads, beside what it receives.
 
@@ -90,12 +113,12 @@ def _errors(
     together = _together_at_true_heads(game, curves, heads)
     scale = together[0] / game.total_mw if game.total_mw > 0 else 1.0
     rows = []
-    for kind, coalition in coalitions:
+    for method, kind, coalition in tests:
         if kind == "all":
             true_mw, months = together
         else:
             true_mw, months = _alone_at_true_heads(game, curves, coalition)
-        allocation_mw = float(shares_mw[coalition].sum())
+        allocation_mw = float(shares_mw[method][coalition].sum())
         rows.append(
             {
                 "kind": kind,
@@ -107,6 +130,7 @@ def _errors(
                 "allocation_mw": allocation_mw,
                 "scaled_allocation_mw": scale * allocation_mw,
                 "gain_by_leaving_mw": true_mw - scale * allocation_mw,
+                "method": method,
             }
         )
     return pd.DataFrame(rows)
