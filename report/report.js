@@ -62,6 +62,7 @@ document.getElementById("find").addEventListener("input", ({ target }) => {
     found.append(element("p", { className: "caption", textContent: table.getAttribute("aria-label") }));
     found.appendChild(element("div", { className: "scroll" })).append(copy);
     if (own.length > MOST_FOUND) found.append(element("p", { className: "note", textContent: found.dataset.more }));
+    found.append(...all(".note", table.closest(".table")).map(note => note.cloneNode(true)));
   }
   if (!rows.length && target.value.trim()) found.append(element("p", { textContent: found.dataset.none }));
 });

@@ -140,11 +140,12 @@ def test_the_report_tells_the_months_of_the_withdrawals_and_what_is_odd(tmp_path
     for phrase in [
         "for the twelve months from November 1933 to October 1934",
         "so they generate nothing: ALTO.",
-        "in most months: BAIXO.",
+        "counted twice at these plants: BAIXO.",
         "The flows from October 1933 on may be estimates",
         "The deck switches withdrawals off",
         "The flows are those of revised.csv, and not the deck's.",
     ]:
         assert page.count(phrase) == 1, phrase
+    assert page.count("The data are those of the NEWAVE deck for November 1933.") == 1
     assert "There are no data for these" not in page
     assert "no machines" in (tmp_path / "results/logs/odd/instance.log").read_text(encoding="utf-8")

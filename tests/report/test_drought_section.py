@@ -85,7 +85,9 @@ def test_each_drought_has_its_months_its_severity_and_its_rivers(results):
     assert list(shown["From"]) == list(stored["start"])
     firm = stored["firm_energy_mw"]
     assert list(shown["Above the worst"]) == approx(list(firm / firm.min() - 1), abs=1e-6)
-    for drought, struck in zip(stored.itertuples(), shown["Rivers struck hardest"], strict=True):
+    for drought, struck in zip(
+        stored.itertuples(), shown["Rivers struck hardest, and what they kept"], strict=True
+    ):
         natural, usual = natural_and_usual_mw(drought.start, drought.end)
         kept = natural / usual
         assert by_river[f"Drought {drought.drought}"].to_dict() == approx(kept.to_dict(), abs=1e-6)

@@ -232,14 +232,16 @@ def test_it_says_how_much_of_a_large_bound_was_checked(study, tmp_path, monkeypa
     monkeypatch.setattr(checks, "MAX_WHOLE_PLANT_MONTHS", 10)
     rivers = {"exact": {"rivers": 3, "rivers_confirmed": 2, "players": 9, "players_confirmed": 4}}
     results = rewritten(study, tmp_path, {"rivers": rivers}, exact={}, marginal={})
-    assert "2 of 3 rivers, with 4 of the 9 players" in checks.confirmation(results, "exact")
+    assert "2 of 3 rivers. The rest relies" in checks.confirmation(results, "exact")
     assert "search alone" in checks.confirmation(results, "marginal")
     assert "both sides" not in repr(checks.blocks([results]))
 
     rivers["exact"] |= {"not_tried": ["6"], "out_of_time": ["61"]}
     about = {"rivers": rivers, "values_from_both_sides": True, "slow_river_check_s": 0}
     results = rewritten(study, tmp_path, about, exact={})
-    left_out = "too large for it: Grande. It ran out of time on: Paranapanema. The rest"
+    by_id = shares(study, "old")["allocation_mw"]
+    part = 1 - by_id["24"] / by_id.sum()  # Emborcação is alone on the Paranaíba
+    left_out = f"large for it: Grande. It ran out of time on: Paranapanema. There, for {part:.0%} "
     assert left_out in checks.confirmation(results, "exact")
     for phrase in ("In old each value was checked from both sides", "slow_river_check_s"):
         assert phrase in repr(checks.blocks([results]))
@@ -268,7 +270,7 @@ def test_it_says_who_would_leave_under_proposed_shares(study, tmp_path):
     verdict, leaves = proposed.finding(results)
     assert "the proposed shares are not stable" in verdict
     assert leaves == "A group of 2 of the 5 players would gain 7.00 MW by leaving."
-    assert leaves in findings.section([results], [], [])[3]
+    assert leaves in findings.section([results], [], [])[4]
     sums, names, stand_in, proof = proposed.who_would_leave(results)
     assert sums.startswith(f"It receives {receives:,.1f} MW, and would sustain {receives + 7:,.1f}")
     assert names.endswith(" Furnas and Emborcação.")
@@ -284,6 +286,46 @@ def test_it_says_who_would_leave_under_proposed_shares(study, tmp_path):
     stable = rewritten(study, tmp_path, proposed={})
     assert proposed.who_would_leave(stable) == []
     assert "proved stable" in proposed.finding(stable)[0]
+
+
+def test_the_first_screen_says_how_the_table_was_scaled_and_filled(study, tmp_path):
+    audited = shares(study, "old")["allocation_mw"]
+    given = {"proposed_total_mw": 2 * audited.drop(["1", "6"]).sum(), "proposed_filled": ["1", "6"]}
+    scaled, filled = proposed.as_audited(rewritten(study, tmp_path, proposed=given))
+    assert "multiplied by 0.500," in scaled
+    assert filled.startswith("The 2 players that the table lacks")
+    assert proposed.as_audited(rewritten(study, tmp_path, proposed={})) == []
+
+
+def with_moved_shares(folder, method, change_mw):
+    table = read_csv(folder / method / "allocation.csv")
+    table["allocation_mw"] += change_mw
+    table.to_csv(folder / method / "allocation.csv", index=False)
+
+
+def test_the_first_screen_says_how_far_other_stable_rules_are(study, tmp_path):
+    rules = {"nucleolus": {}, "marginal": short_by(0.1), "shapley": short_by(30)}
+    results = rewritten(study, tmp_path, **rules)
+    with_moved_shares(tmp_path, "marginal", [3, 4, -7, 0, 0])
+    with_moved_shares(tmp_path, "shapley", [0, 0, -90, 90, 0])
+    told = findings.section([results], [], [])[3]
+    assert "rule matters: Marginal, which is also stable or nearly so, would move 7 MW." in told[-2]
+
+    results = rewritten(study, tmp_path, **rules)
+    with_moved_shares(tmp_path, "shapley", [0, 0, -90, 90, 0])
+    assert "rule matters" not in repr(findings.section([results], [], [])[3])
+
+
+def test_a_correction_that_ran_out_of_time_is_not_called_the_least(study, tmp_path):
+    central = {"target": "proposed", "moved_mw": 12, "status": "time_limit"}
+    central |= {"distance_mw": 5, "distance_lower_mw": 4}
+    results = rewritten(study, tmp_path, proposed=short_by(7), central=central)
+    table = read_csv(tmp_path / "central/allocation.csv")
+    table.assign(proportional_mw=1).to_csv(tmp_path / "central/allocation.csv", index=False)
+    _, change, _, small_print = proposed.section([results])
+    assert change[0] == "A correction, not proved to be the smallest."
+    assert "No stable sharing moves less than the 7.00 MW that the group lacks." in change
+    assert "comes to 5.0 MW, and the least is proved to be 4.0 MW or more" in small_print[0]
 
 
 @pytest.mark.parametrize("delta_mw", [0, 3])
@@ -309,13 +351,15 @@ def test_a_large_group_that_would_leave_is_told_by_its_rivers(study, tmp_path):
     told = proposed.who_would_leave(results)
     by_share = shares(study, "results.xlsx").loc[members].sort_values("allocation_mw")
     assert f"Its largest members are {by_share['name'].iloc[-1]}, " in told[1]
-    assert told[2] == "It has every plant of these rivers: Paranaíba."
-    assert told[3] == "It has some plants of: Grande (4 of 15)."
+    others = shares(study, "results.xlsx").drop(members).sort_values("allocation_mw")
+    assert f"The largest outside it are {others['name'].iloc[-1]}, " in told[2]
+    assert told[3] == "It has every plant of these rivers: Paranaíba."
+    assert told[4] == "It has some plants of: Grande (4 of 15)."
 
     members = ids["Grande"][:10]
     results = rewritten(study, tmp_path, which=1, proposed=short_by(7, worst_coalition=members))
     told = proposed.who_would_leave(results)
-    assert told[2:4] == ["It has some plants of: Grande (10 of 15).", "It has none of: Paranaíba."]
+    assert told[3:5] == ["It has some plants of: Grande (10 of 15).", "It has none of: Paranaíba."]
 
 
 @pytest.mark.parametrize(
@@ -353,6 +397,9 @@ for (const query of ["EMBORCACAO", "usina agua vermelha", "<img", "2", "Atlantis
   seen[query] = find(query);
   seen.markup ||= all("main img:not(figure img)").length;
 }
+find("Furnas");
+seen.answers = texts(all("#found b"));
+seen.notes = all("#found .note").length;
 all("nav .instance a")[0].click();
 seen.opened = all("details[open]").map(fold => fold.id);
 page.getElementById("open-all").click();
@@ -377,6 +424,9 @@ def test_sorting_and_searching_in_a_browser(study, portuguese, tmp_path):
     assert [row[0] for row in seen["<img"]] == [ODD["Camargos"]] * 2
     assert [row[0] for row in seen["2"]] == [ODD["Itutinga"]] * 2
     assert seen["Atlantis"] == seen[""] == []
+    stressed = [float(text.replace(".", "").replace(",", ".")) for text in seen["answers"]]
+    assert stressed == approx([new["Furnas"], old["Furnas"]], abs=0.005)
+    assert seen["notes"] == 2
     assert seen["opened"] == ["instance-old"]
     assert seen["title"].startswith("Rateio")
     assert (seen["markup"], seen["closed"], seen["overflow"]) == (0, 0, 0)

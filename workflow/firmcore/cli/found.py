@@ -12,8 +12,10 @@ from firmcore.tables.record import Notes
 from firmcore.words import key
 
 _COLUMNS = 100
+_MINUTES = 10  # to allow for the run; docs/performance.md has what was measured
+_MINUTES_WITH_TABLE = 15
 # Of all that the reading assumed or ignored, what may mean that this is not the data intended.
-_TOLD = ["publication", "usual_names", "first_year_assumed", "withdrawals_off"]
+_TOLD = ["study_start", "publication", "usual_names", "first_year_assumed", "withdrawals_off"]
 
 
 def paragraphs(study: NationalStudy) -> list[str]:
@@ -30,7 +32,8 @@ def paragraphs(study: NationalStudy) -> list[str]:
     if study.proposal:
         heading = t("init.table", table=str(study.table))
         found.append(_listed(heading, _shares(study, study.proposal)))
-    return [*found, t("init.copied", folder=DATA)]
+    minutes = _MINUTES_WITH_TABLE if study.proposal else _MINUTES
+    return [*found, f"{t('init.copied', folder=DATA)}\n{t('init.time', minutes=minutes)}"]
 
 
 def _listed(heading: str, sentences: list[str]) -> str:

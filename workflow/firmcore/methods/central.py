@@ -118,7 +118,7 @@ METHOD = Method(
     name="central",
     label="Central",
     meaning="The least-core sharing that is nearest to target shares, by default those in "
-    "proportion to mean natural energy. It is unique.",
+    "proportion to mean natural energy. It is unique if its solve finishes.",
     kind=Kind.SELECTION,
     function=_central,
     options=CentralOptions,

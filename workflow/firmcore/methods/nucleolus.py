@@ -107,9 +107,8 @@ def _as_reached(least_core: Face, progress: Progress) -> Face:
 METHOD = Method(
     name="nucleolus",
     label="Nucleolus",
-    meaning="Raises the smallest advantage, then the next smallest, and so on. It is unique. With"
-    " an empty core it is the prenucleolus, which may give a player less than it has "
-    "alone.",
+    meaning="The worst-off group gains as much as it can by staying, then the next, and so on. "
+    "With an empty core it is the prenucleolus, which may give a player less than it has alone.",
     kind=Kind.SELECTION,
     function=lambda game, _, run: nucleolus(game, run.solver, run.saved_rows, run.gap_mw),
     options=Keys,

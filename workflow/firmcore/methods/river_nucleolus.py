@@ -49,9 +49,10 @@ def river_nucleolus(game: FirmEnergyGame, solver: str) -> Allocation:
 METHOD = Method(
     name="river_nucleolus",
     label="River nucleolus",
-    meaning="Gives each river what it earns at the system's monthly prices, and shares that within "
-    "the river by raising the smallest advantage, then the next, and so on. It is unique, and "
-    "differs from the nucleolus of the whole system.",
+    meaning="Pays each river for what it can generate in the months that limit firm energy. Within "
+    "the river, the worst-off group gets as much as it can, then the next, and so on, so a "
+    "reservoir may be paid for water that it holds for the plants below. It differs from the "
+    "nucleolus of the whole system.",
     kind=Kind.RULE,
     function=lambda game, _, run: river_nucleolus(game, run.solver),
     options=Keys,

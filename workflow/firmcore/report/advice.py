@@ -35,9 +35,19 @@ def verdict(results: Results, method: str) -> Verdict:
         return "open"
     if summary.in_core:
         return "stable"
-    if abs(summary.excess_mw) > SHARE_ROUNDING_MW * len(results.players):
+    if not _adds_up(results, method):
         return "unbalanced"
-    return "nearly" if -summary.delta_lower_mw <= NEARLY * results.total_mw else "unstable"
+    return "nearly" if is_at_least_nearly_stable(results, method) else "unstable"
+
+
+def is_at_least_nearly_stable(results: Results, method: str) -> bool:
+    """Return whether the shares add up, and provably leave no coalition short by over NEARLY."""
+    summary = results.summaries[method]
+    return _adds_up(results, method) and -summary.delta_lower_mw <= NEARLY * results.total_mw
+
+
+def _adds_up(results: Results, method: str) -> bool:
+    return abs(results.summaries[method].excess_mw) <= SHARE_ROUNDING_MW * len(results.players)
 
 
 def verdict_text(results: Results, method: str) -> str:

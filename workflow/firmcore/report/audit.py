@@ -80,7 +80,7 @@ def caveats(results: Results) -> Paragraph:
         if summary.solution and summary.status == "time_limit":
             sentences.append(t("caveat.nucleolus_time_limit"))
         if summary.target not in (None, "proposed"):  # those shares have a section of their own
-            sentences.append(nearness(summary))
+            sentences += [nearness(summary), *distance(summary)]
     return Paragraph(*sentences)
 
 
@@ -89,10 +89,12 @@ def nearness(central: Summary) -> str:
     target = t(f"target.{central.target}")
     if central.status != "time_limit":
         return t("caveat.target", target=target, moved=central.moved_mw)
-    return t(
-        "caveat.not_nearest" if central.in_core else "caveat.not_stable",
-        target=target,
-        moved=central.moved_mw,
-        distance=central.distance_mw,
-        lower=central.distance_lower_mw,
-    )
+    key = "caveat.not_nearest" if central.in_core else "caveat.not_stable"
+    return t(key, target=target, moved=central.moved_mw)
+
+
+def distance(central: Summary) -> list[str]:
+    """Return how much nearer `central` might have come, if it ran out of time."""
+    if central.status != "time_limit":
+        return []
+    return [t("caveat.distance", distance=central.distance_mw, lower=central.distance_lower_mw)]

@@ -103,6 +103,8 @@ class Table:
     formats: Mapping[str, Format] = field(default_factory=dict)  # other floats get one decimal
     folded: bool = False
     found_by: Sequence[str] = ()  # for each row, the words by which the search box finds it
+    note: Note = field(default_factory=Note)  # how to read it; the search box shows that too
+    stressed: str = ""  # the title of the column that is the answer
 
     @classmethod
     def of(
@@ -111,13 +113,12 @@ class Table:
         caption: str,
         data: Any,
         formats: Mapping[str, Format] | None = None,
-        folded: bool = False,
-        found_by: Sequence[str] = (),
+        **fields: Any,
     ) -> Self:
         """Return a table of rows or columns, whose names are turned into titles by `title`."""
         titled_data = pd.DataFrame(data).rename(columns=title)
         titled_formats = {title(column): form for column, form in (formats or {}).items()}
-        return cls(name, caption, titled_data, titled_formats, folded, found_by)
+        return cls(name, caption, titled_data, titled_formats, **fields)
 
     def __bool__(self) -> bool:
         return not self.data.empty

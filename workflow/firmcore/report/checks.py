@@ -2,6 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
+from firmcore.arrays import Coalition
+from firmcore.game.firm import FirmEnergyGame
 from firmcore.report.blocks import Block, Paragraph, Table
 from firmcore.report.language import listing, mark_text, t
 from firmcore.report.pooling import POOLED
@@ -19,11 +23,27 @@ def confirmation(results: Results, method: str) -> str | None:
     if check["rivers_confirmed"] == check["rivers"]:
         return t("made.all_rivers", count=check["rivers"])
     sentences = [t("made.some_rivers", **check)]
-    if check.get("not_tried"):  # earlier releases did not say which rivers were left out
-        sentences.append(t("made.not_tried", rivers=_river_names(results, check["not_tried"])))
-    if check.get("out_of_time"):
-        sentences.append(t("made.out_of_time", rivers=_river_names(results, check["out_of_time"])))
-    return " ".join([*sentences, t("made.rest_of_proof")])
+    not_tried = check.get("not_tried", [])  # earlier releases did not say which were left out
+    out_of_time = check.get("out_of_time", [])
+    if not_tried:
+        sentences.append(t("made.not_tried", rivers=_river_names(results, not_tried)))
+    if out_of_time:
+        sentences.append(t("made.out_of_time", rivers=_river_names(results, out_of_time)))
+    left_mw = results.shares.loc[_on_rivers_of(results, not_tried + out_of_time), method].sum()
+    if left_mw > 0:
+        sentences.append(t("made.part_of_proof", part=left_mw / results.total_mw))
+    else:
+        sentences.append(t("made.rest_of_proof"))
+    return " ".join(sentences)
+
+
+def _on_rivers_of(results: Results, plant_ids: list[str]) -> Coalition:
+    """Return the players of the rivers on which these plants stand."""
+    system = results.instance.system
+    owner = FirmEnergyGame(system, results.instance.players).owner
+    river_of_player = system.rivers(owner)
+    owners_of_those = owner[system.plants["id"].isin(plant_ids)]
+    return np.isin(river_of_player, river_of_player[owners_of_those])
 
 
 def _river_names(results: Results, plant_ids: list[str]) -> list[str]:

@@ -115,6 +115,8 @@ def _what_was_found(pooling: Pooling) -> Note:
     """Return how to read the table of droughts, and what the months studied could not show."""
     droughts = pooling.droughts
     sentences: list[str] = [t("drought.table_note")]
+    if pooling.results.instance.heads:
+        sentences.append(t("drought.same_heads"))
     asked = pooling.details["droughts"]
     if len(droughts) < asked:
         sentences.append(t("drought.fewer", asked=asked, count=len(droughts)))

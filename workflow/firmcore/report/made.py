@@ -13,6 +13,7 @@ from firmcore.report import checks
 from firmcore.report.blocks import Block, Fold, Listing, Note, Paragraph, Table
 from firmcore.report.language import t
 from firmcore.report.results import Results
+from firmcore.runtime.files import sha256
 from firmcore.study.config import Config
 
 _LIBRARIES = ["snakemake", "pulp", "highspy", "numpy", "scipy", "pandas", "seaborn", "inewave"]
@@ -66,6 +67,9 @@ def _data_files(study: list[Results]) -> Table:
     checksums: dict[str, str] = {}
     for results in study:
         checksums |= results.about["sha256"]
+        table = results.settings.proposed
+        if table and Path(table).is_file():  # stored results can be read without it
+            checksums[table] = sha256(Path(table))
     data = {"column.file": list(checksums), "SHA-256": list(checksums.values())}
     return Table.of("data", t("table.data"), data, folded=True)
 

@@ -1,23 +1,25 @@
 """The report's first sentences: what was studied, what the answer is, and how far to trust it."""
 
-from firmcore.report import advice, checks, droughts, proposed
-from firmcore.report.blocks import Advice, Block, Paragraph
+from firmcore.report import advice, checks, droughts, proposed, shares
+from firmcore.report.blocks import Advice, Block, Note, Paragraph
 from firmcore.report.language import t
-from firmcore.report.results import SAME_MW, Results
+from firmcore.report.results import SAME_MW, Results, method_text
 
 
 def blocks(study: list[Results], lead: Results) -> list[Block]:
     """Return the first screen. `lead` is the instance whose answer it gives."""
     subject = Paragraph(t("opening.question"), _which_instance(study, lead), *_firm_energy(lead))
+    verdict = Paragraph(*proposed.finding(lead), *proposed.as_audited(lead))
     method = advice.chosen(lead)
     model = t("opening.variable_head" if lead.instance.heads else "opening.constant_head")
     if method is None:
-        return [subject, Paragraph(model), proposed.finding(lead)]
+        return [subject, Paragraph(model), verdict]
     return [
         subject,
         Advice(*advice.recommendation(lead), checks.confirmation(lead, method)),
-        Paragraph(*droughts.caution(lead), model),
-        proposed.finding(lead),
+        Note(t("opening.rule", rule=lead.title(method), meaning=method_text(method, "meaning"))),
+        Paragraph(*droughts.caution(lead), *shares.room_between_rules(lead), model),
+        verdict,
     ]
 
 
@@ -40,11 +42,20 @@ def _firm_energy(results: Results) -> list[str]:
         last=system.months[-1],
         together=results.total_mw,
     )
+    return [together, _apart(results), _players(results), *_deck(results)]
+
+
+def _players(results: Results) -> str:
     grouped_by = results.instance.players
     if grouped_by:
-        grouping = t("opening.grouped", count=len(results.players), by=grouped_by)
-        return [together, grouping, _apart(results)]
-    return [together, _apart(results)]
+        return t("opening.grouped", count=len(results.players), by=grouped_by)
+    return t("opening.ungrouped")
+
+
+def _deck(results: Results) -> list[str]:
+    """Return which month's deck the data are from, if they are from one that says so."""
+    months = results.about.get("notes", {}).get("study_start", [])
+    return [t("opening.deck", month=month) for month in months]
 
 
 def _apart(results: Results) -> str:

@@ -94,7 +94,7 @@ def _sections(
 
 def _allocation(results: Results, with_chart: bool) -> list[Block]:
     """Return the leading instance's shares, and the audit of each rule."""
-    blocks: list[Block] = [shares.table(results, folded=False), shares.key(results)]
+    blocks: list[Block] = [shares.table(results, folded=False)]
     if with_chart:
         chart = bars.allocation(results, advice.chosen(results))
         blocks.append(Fold(t("instance.against_alone"), [chart]))

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from firmcore.report import advice, audit, shares
+from firmcore.report import advice, audit, heads, shares
 from firmcore.report.blocks import Block, Heading, Note, Paragraph, Table, decimals
 from firmcore.report.language import t, yes_or_no
 from firmcore.report.results import SAME_MW, Results
@@ -37,6 +37,21 @@ def finding(results: Results) -> Paragraph:
     return Paragraph(verdict, leaves)
 
 
+def as_audited(results: Results) -> list[str]:
+    """Return in brief how the audited shares differ from the table: scaled, or filled in."""
+    summary = results.summaries.get(PROPOSED)
+    if summary is None:
+        return []
+    sentences: list[str] = []
+    if summary.proposed_total_mw:
+        table_mw = results.shares.loc[~_is_filled(results), PROPOSED].sum()
+        factor = table_mw / summary.proposed_total_mw
+        sentences.append(t("proposal.factor", factor=factor))
+    if summary.proposed_filled:
+        sentences.append(t("partial.count", count=len(summary.proposed_filled)))
+    return sentences
+
+
 def section(study: list[Results]) -> list[Block]:
     """Return what each instance that read a table of shares made of it."""
     with_table = [r for r in study if PROPOSED in r.summaries or _central_towards_table(r)]
@@ -48,7 +63,7 @@ def section(study: list[Results]) -> list[Block]:
             Paragraph(*finding(results), *who_would_leave(results)),
             least_change(results),
             _players(results),
-            Note(*_scaling(results), *_mismatches(results)),
+            Note(*_distance(results), *_scaling(results), *_mismatches(results)),
         ]
     return blocks
 
@@ -56,6 +71,11 @@ def section(study: list[Results]) -> list[Block]:
 def _central_towards_table(results: Results) -> Summary | None:
     central = results.summaries.get("central")
     return central if central and central.target == PROPOSED else None
+
+
+def _distance(results: Results) -> list[str]:
+    central = _central_towards_table(results)
+    return audit.distance(central) if central else []
 
 
 def who_would_leave(results: Results) -> list[str]:
@@ -69,6 +89,7 @@ def who_would_leave(results: Results) -> list[str]:
     is_settled = summary.advantage_known
     return [
         t("proposal.receives", receives=receives_mw, alone=alone_mw),
+        *_at_true_heads(results),
         *_membership(results, members),
         *_stand_ins(results, summary),
         t("proposal.worst")
@@ -77,15 +98,33 @@ def who_would_leave(results: Results) -> list[str]:
     ]
 
 
+def _at_true_heads(results: Results) -> list[str]:
+    """Return whether the worst-off group still gains when it is operated at true heads."""
+    gain_mw = heads.worst_off_gain_mw(results, PROPOSED)
+    if gain_mw is None:
+        return []
+    if gain_mw < SAME_MW:
+        return [t("proposal.true_heads_stays")]
+    return [t("proposal.true_heads", gain=gain_mw)]
+
+
 def _membership(results: Results, members: pd.Series) -> list[str]:
     """Return a group's members by name or, if they and the others are many, by river."""
     few_on_one_side = min(members.sum(), (~members).sum()) <= _NAMED
     if few_on_one_side or "river" not in results.groups:
         ids = list(results.players.loc[members, "id"])
         return [t("proposal.members", names=results.describe(ids, _NAMED))]
-    largest = results.shares.loc[members, PROPOSED].nlargest(_LARGEST).index
-    names = list(results.players.loc[largest, "name"])
-    return [t("proposal.largest", names=names), *_by_river(results, members)]
+    return [
+        t("proposal.largest", names=_largest(results, members)),
+        t("proposal.outside", names=_largest(results, ~members)),
+        *_by_river(results, members),
+    ]
+
+
+def _largest(results: Results, among: pd.Series) -> list[str]:
+    """Return the names of those with the largest proposed shares."""
+    largest = results.shares.loc[among, PROPOSED].nlargest(_LARGEST).index
+    return list(results.players.loc[largest, "name"])
 
 
 def _by_river(results: Results, members: pd.Series) -> list[str]:
@@ -128,12 +167,24 @@ def least_change(results: Results) -> Paragraph:
     shown_as_scaled = audited is not None and advice.verdict(results, PROPOSED) != "unbalanced"
     beyond_stability = central.delta_lower_mw >= SAME_MW
     return Paragraph(
-        t("proposal.least_core" if beyond_stability else "proposal.change"),
+        _kind_of_change(central),
         None if shown_as_scaled else t("proposal.target_scaled"),
         audit.nearness(central),
+        _least_moved(audited) if audited and shown_as_scaled else None,
         *shares.extremes(change_mw),
         t("proposal.beyond", delta=central.delta_lower_mw) if beyond_stability else None,
     )
+
+
+def _kind_of_change(central: Summary) -> str:
+    if central.status == "time_limit":
+        return t("proposal.unfinished")
+    return t("proposal.least_core" if central.delta_lower_mw >= SAME_MW else "proposal.change")
+
+
+def _least_moved(audited: Summary) -> str | None:
+    """Return the least that any stable sharing must move: what the worst-off group lacks."""
+    return t("proposal.least_moved", gain=advice.gain_found(audited)) if audited.blocked else None
 
 
 def _players(results: Results) -> Table | None:
@@ -148,7 +199,7 @@ def _players(results: Results) -> Table | None:
     if summary.blocked:
         data["column.leaves"] = results.players["id"].isin(summary.worst_coalition).map(yes_or_no)
     if _central_towards_table(results):
-        data[f"{results.label('central')} (MW)"] = results.shares["central"]
+        data[shares.column_title(results, "central")] = results.shares["central"]
         data["column.change"] = results.shares["central"] - results.shares[PROPOSED]
     data = data.sort_values("column.as_audited", ascending=False)
     return Table.of(
@@ -158,6 +209,7 @@ def _players(results: Results) -> Table | None:
         dict.fromkeys(data.select_dtypes("number"), decimals(2)),
         folded=True,
         found_by=list(shares.search_words(results)[data.index]),
+        note=Note(t("proposal.one_group") if summary.blocked else None),
     )
 
 

@@ -180,7 +180,8 @@ class Results:
 
     def describe(self, ids: list[str], most: int | None = None) -> str:
         """Return a coalition's members, or those outside it if they are fewer, largest first."""
-        players = self.players.sort_values("standalone_mw", ascending=False, kind="stable")
+        largest_first = self.shares.mean(axis=1).sort_values(ascending=False, kind="stable").index
+        players = self.players.loc[largest_first]
         inside = players["id"].isin(ids)
         if inside.sum() > max(_ALWAYS_NAMED, len(inside) / 2):
             return t("word.all_but", names=listing(list(players.loc[~inside, "name"]), most))

@@ -23,7 +23,7 @@ def columns(results: Results, methods: list[str]) -> pd.DataFrame:
     table["column.alone"] = players["standalone_mw"]
     for method in methods:
         rule = results.label(method)
-        table[f"{rule} (MW)"] = results.shares[method]
+        table[column_title(results, method)] = results.shares[method]
         stored = results.table(f"{method}/allocation.csv")
         if "standard_error_mw" in stored:
             table[t("column.standard_error", rule=rule)] = stored["standard_error_mw"]
@@ -35,6 +35,11 @@ def columns(results: Results, methods: list[str]) -> pd.DataFrame:
     if "ranges" in results.summaries:
         table = table.join(_least_core_ranges(results))
     return table
+
+
+def column_title(results: Results, method: str) -> str:
+    """Return the title of the column that holds a method's shares."""
+    return f"{results.label(method)} (MW)"
 
 
 def _least_core_ranges(results: Results) -> pd.DataFrame:
@@ -59,10 +64,11 @@ def table(results: Results, folded: bool) -> Table:
     grouped_by = results.instance.players
     is_long = len(data) > _MOST_OPEN_ROWS
     if is_long:
-        order = f"{results.label(rules[0])} (MW)" if rules else "column.alone"
+        order = column_title(results, rules[0]) if rules else "column.alone"
         data = data.sort_values(order, ascending=False)
     if is_long and not grouped_by:
         data.insert(1, "column.river", results.groups["river"])
+    method = advice.chosen(results)
     return Table.of(
         f"{results.name}-shares",
         _caption(results),
@@ -70,6 +76,8 @@ def table(results: Results, folded: bool) -> Table:
         dict.fromkeys(data.select_dtypes("number"), decimals(2)),
         folded=folded and is_long,
         found_by=list(search_words(results)[data.index]),
+        note=_key(results),
+        stressed=column_title(results, method) if method else "",
     )
 
 
@@ -83,7 +91,7 @@ def _caption(results: Results) -> str:
     return t("table.shares_to_use", whose=whose, rule=results.label(method))
 
 
-def key(results: Results) -> Note:
+def _key(results: Results) -> Note:
     """Return how to read the columns of the table of shares that are no rule's."""
     has_zero = (results.players["standalone_mw"] < SAME_MW).any()
     return Note(
@@ -99,6 +107,19 @@ def search_words(results: Results) -> pd.Series:
     player_ids = plants[results.instance.players or "id"].astype(str)
     plant_words = (plants["name"] + " " + plants["id"]).groupby(player_ids).agg(" ".join)
     return results.players["name"] + " " + results.players["id"].map(plant_words)
+
+
+def room_between_rules(results: Results) -> list[str]:
+    """Return how far the shares to use are from others that are stable, or nearly so."""
+    method = advice.chosen(results)
+    others = [rule for rule in results.rules if advice.is_at_least_nearly_stable(results, rule)]
+    if method not in others:
+        return []
+    change_mw = results.shares[others].sub(results.shares[method], axis=0)
+    moved_mw = change_mw.clip(lower=0).sum()
+    if moved_mw.max() < SAME_MW:
+        return []
+    return [t("rules.room", rule=results.label(moved_mw.idxmax()), moved=moved_mw.max())]
 
 
 def between_rules(results: Results) -> list[Block]:

@@ -165,7 +165,9 @@ def _by_instance(study: list[Results]) -> Table:
         }
         rows.append(row)
     formats = dict.fromkeys(["column.cpu_in_all", "column.its_cpu", "column.audits_s"], rough)
-    return Table.of("cpu-times", t("table.cpu_times"), rows, formats)
+    has_draws = any(results.draws is not None for results in study)
+    caption = t("table.cpu_times_sampled" if has_draws else "table.cpu_times")
+    return Table.of("cpu-times", caption, rows, formats)
 
 
 def _every_solve(study: list[Results]) -> Table:

@@ -163,6 +163,9 @@ class _Import:
         self._note("twins", [twin.name for twin in self.rivers.twins])
         self._note("planned", [entry.name for entry in self.entries if not entry.exists])
         self._note("negative_head", [plant.name for plant in registered if plant.productivity < 0])
+        start = _study_start(self.files.get("dger"))
+        if start is not None:
+            self.notes["study_start"] = [label(start)]
         return Source(
             name=name,
             plants=plants[[*_FIRST_COLUMNS, *plants.columns.drop(_FIRST_COLUMNS)]],
@@ -172,7 +175,8 @@ class _Import:
             notes=self.notes,
             head_table=self.head_table,
             faults=self.faults,
-            first_estimate=None if record else _first_estimate(self.files.get("dger")),
+            # A deck is published before the month that precedes its study has ended.
+            first_estimate=None if record or start is None else label(start - 1),
             steady_withdrawals_m3s=self.steady_withdrawals_m3s,
         )
 
@@ -275,10 +279,9 @@ def _basins(entries: list[Entry]) -> list[str]:
     return names
 
 
-def _first_estimate(dger: DeckFile | None) -> str | None:
-    """Return the month before the study's first. A deck is published before that month ends."""
+def _study_start(dger: DeckFile | None) -> int | None:
+    """Return the first month of the deck's own study, if dger.dat gives a sound one."""
     try:
-        start = Dger(dger).study_start()
-    except InputError:  # only a warning hangs on it
+        return Dger(dger).study_start()
+    except InputError:  # only a note and a warning hang on it
         return None
-    return None if start is None else label(start - 1)
