@@ -164,7 +164,7 @@ def _by_instance(study: list[Results]) -> Table:
             "column.audits_s": sum(solve.summary.audit_seconds for solve in results.solves),
         }
         rows.append(row)
-    formats = dict.fromkeys(["column.cpu_in_all", "column.its_cpu", "column.audits_s"], rough)
+    formats = dict.fromkeys(["column.cpu_in_all", "column.its_cpu"], rough)
     has_draws = any(results.draws is not None for results in study)
     caption = t("table.cpu_times_sampled" if has_draws else "table.cpu_times")
     return Table.of("cpu-times", caption, rows, formats)
