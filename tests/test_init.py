@@ -125,6 +125,13 @@ def test_the_last_publication_in_a_folder_is_copied_and_named(tmp_path, monkeypa
     checked_config(tmp_path / "study", monkeypatch)
 
 
+def test_a_share_above_a_plants_greatest_output_is_queried(tmp_path, capsys):
+    (tmp_path / "shares.csv").write_text("id,allocation_mw\n1,0.1\n2,90000\n")
+    source = saved(tmp_path / "deck", deck())
+    init(tmp_path / "study", "--deck", source, "--proposed", tmp_path / "shares.csv")
+    assert "more than their greatest output: BAIXO (90,000.0 against " in said(capsys)
+
+
 def test_a_workbook_of_shares_under_other_names_is_queried(tmp_path, monkeypatch, capsys):
     table = pd.DataFrame({"id": [1, 2, 3], "name": ["Alto", "Outra", ""], "allocation_mw": 5})
     table.to_excel(tmp_path / "shares.xlsx", index=False)

@@ -240,8 +240,9 @@ def test_it_says_how_much_of_a_large_bound_was_checked(study, tmp_path, monkeypa
     about = {"rivers": rivers, "values_from_both_sides": True, "slow_river_check_s": 0}
     results = rewritten(study, tmp_path, about, exact={})
     by_id = shares(study, "old")["allocation_mw"]
-    part = 1 - by_id["24"] / by_id.sum()  # Emborcação is alone on the Paranaíba
-    left_out = f"large for it: Grande. It ran out of time on: Paranapanema. There, for {part:.0%} "
+    part = by_id["24"] / by_id.sum()  # Emborcação is alone on the Paranaíba
+    assert f"the proof for {part:.0%} of the firm energy" in checks.confirmation(results, "exact")
+    left_out = "too large for it: Grande. It ran out of time on: Paranapanema. The rest"
     assert left_out in checks.confirmation(results, "exact")
     for phrase in ("In old each value was checked from both sides", "slow_river_check_s"):
         assert phrase in repr(checks.blocks([results]))
@@ -255,7 +256,7 @@ def test_the_page_opens_with_the_study_its_answer_and_its_window(study):
     for phrase in [
         "Of its 2 cases, or instances, with 5 to 22 plants, the main one is results.xlsx.",
         f"From January 1952 to December 1953, its 22 plants sustain {total:,.1f} MW together.",
-        f"Apart they would sustain only {alone:,.1f} MW.",
+        f"Apart they would sustain only {alone:,.1f} MW,",
         "use this allocation: Least core",
         "These shares belong to the months from January 1952 to December 1953.",
         "start: record and the method pooled",
@@ -276,7 +277,7 @@ def test_it_says_who_would_leave_under_proposed_shares(study, tmp_path):
     assert names.endswith(" Furnas and Emborcação.")
     assert stand_in.startswith("One of its members has no share in the table")
     assert proof.startswith("It is proved that no other group gains more")
-    table = proposed.section([results])[2].data.set_index("Player")
+    table = proposed.section([results])[3].data.set_index("Player")
     would_leave = table.index[table["In the group that would leave"] == "yes"]
     assert set(would_leave) == {"Furnas", "Emborcação"}
 
@@ -292,9 +293,28 @@ def test_the_first_screen_says_how_the_table_was_scaled_and_filled(study, tmp_pa
     audited = shares(study, "old")["allocation_mw"]
     given = {"proposed_total_mw": 2 * audited.drop(["1", "6"]).sum(), "proposed_filled": ["1", "6"]}
     scaled, filled = proposed.as_audited(rewritten(study, tmp_path, proposed=given))
-    assert "multiplied by 0.500," in scaled
+    assert "multiplied by 0.500 " in scaled
     assert filled.startswith("The 2 players that the table lacks")
+    assert filled.endswith(f"{audited[['1', '6']].sum():,.0f} MW in all.")
     assert proposed.as_audited(rewritten(study, tmp_path, proposed={})) == []
+
+
+def test_a_share_above_a_plants_greatest_output_is_named(study, tmp_path):
+    audited = shares(study, "old")["allocation_mw"]
+    plants = read_csv(study / "results/old/plants.csv").set_index("id")
+    output_mw = (plants["productivity_mw_per_m3s"] * plants["max_turbine_m3s"])["6"]
+    for factor, is_named in [(1.01, True), (0.99, False)]:
+        given_mw = audited.sum() * factor * output_mw / audited["6"]
+        results = rewritten(study, tmp_path, proposed={"proposed_total_mw": given_mw})
+        warning = f"Furnas ({factor * output_mw:,.1f} against {output_mw:,.1f} MW)"
+        assert (warning in " ".join(proposed.section([results])[2])) == is_named
+    assert proposed.above_output(["a pure reservoir"], [5.0], [0.0]) == []
+
+
+def test_the_findings_give_the_verdict_on_proposed_shares_in_every_instance(study, tmp_path):
+    lead = rewritten(study, tmp_path / "lead", which=1, exact={})
+    other = rewritten(study, tmp_path / "other", proposed=short_by(7, worst_coalition=["6", "24"]))
+    assert "2 of the 5 players would gain 7.00 MW" in repr(findings.section([lead, other], [], []))
 
 
 def with_moved_shares(folder, method, change_mw):
@@ -309,11 +329,11 @@ def test_the_first_screen_says_how_far_other_stable_rules_are(study, tmp_path):
     with_moved_shares(tmp_path, "marginal", [3, 4, -7, 0, 0])
     with_moved_shares(tmp_path, "shapley", [0, 0, -90, 90, 0])
     told = findings.section([results], [], [])[3]
-    assert "rule matters: Marginal, which is also stable or nearly so, would move 7 MW." in told[-2]
+    assert "or nearly so, with other shares: “Marginal” would move 7 MW." in told[-2]
 
     results = rewritten(study, tmp_path, **rules)
     with_moved_shares(tmp_path, "shapley", [0, 0, -90, 90, 0])
-    assert "rule matters" not in repr(findings.section([results], [], [])[3])
+    assert "Other rules" not in repr(findings.section([results], [], [])[3])
 
 
 def test_a_correction_that_ran_out_of_time_is_not_called_the_least(study, tmp_path):
@@ -322,10 +342,10 @@ def test_a_correction_that_ran_out_of_time_is_not_called_the_least(study, tmp_pa
     results = rewritten(study, tmp_path, proposed=short_by(7), central=central)
     table = read_csv(tmp_path / "central/allocation.csv")
     table.assign(proportional_mw=1).to_csv(tmp_path / "central/allocation.csv", index=False)
-    _, change, _, small_print = proposed.section([results])
+    _, change, _, _, small_print = proposed.section([results])
     assert change[0] == "A correction, not proved to be the smallest."
     assert "No stable sharing moves less than the 7.00 MW that the group lacks." in change
-    assert "comes to 5.0 MW, and the least is proved to be 4.0 MW or more" in small_print[0]
+    assert "scores 5.0, and the least score is proved to be 4.0 or more" in small_print[0]
 
 
 @pytest.mark.parametrize("delta_mw", [0, 3])

@@ -139,7 +139,7 @@ def test_the_group_that_would_leave_proposed_shares_is_operated_at_true_heads(tm
     assert list(last[["method", "kind", "members"]]) == ["proposed", "worst_off", "1; 2"]
     assert last["gain_by_leaving_mw"] == approx(true_mw)  # it receives nothing
     text = words(tmp_path / "results/report.html")
-    assert f"Operated at true heads, it would gain {true_mw:.1f} MW" in text
+    assert f"At true heads it would gain {true_mw:.1f} MW" in text
     assert "None of these would gain by leaving the allocation “Least core”" in text
     assert f"shares.csv {sha256(tmp_path / 'shares.csv')}" in " ".join(text.split())
 

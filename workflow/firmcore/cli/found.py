@@ -7,6 +7,7 @@ from firmcore.hydro.instance import import_notes
 from firmcore.report.adjustments import note_sentences, which_apply
 from firmcore.report.heads import curve_warnings
 from firmcore.report.language import t
+from firmcore.report.proposed import above_output
 from firmcore.tables.proposed import Proposal
 from firmcore.tables.record import Notes
 from firmcore.words import key
@@ -81,4 +82,4 @@ def _shares(study: NationalStudy, proposal: Proposal) -> list[str]:
         sentences.append(t("partial.left_out", names=proposal.left_out))
     if renamed:
         sentences.append(t("init.renamed", names=renamed))
-    return sentences
+    return sentences + above_output(system.names, proposal.shares_mw, system.max_output_mw)

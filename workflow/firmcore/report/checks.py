@@ -22,19 +22,18 @@ def confirmation(results: Results, method: str) -> str | None:
         return t("made.search_alone")
     if check["rivers_confirmed"] == check["rivers"]:
         return t("made.all_rivers", count=check["rivers"])
-    sentences = [t("made.some_rivers", **check)]
-    not_tried = check.get("not_tried", [])  # earlier releases did not say which were left out
+    not_tried = check.get("not_tried", [])
     out_of_time = check.get("out_of_time", [])
+    left_mw = results.shares.loc[_on_rivers_of(results, not_tried + out_of_time), method].sum()
+    if left_mw > 0:
+        sentences = [t("made.part_of_proof", part=1 - left_mw / results.total_mw)]
+    else:  # earlier releases did not say which rivers were left out
+        sentences = [t("made.some_rivers", **check)]
     if not_tried:
         sentences.append(t("made.not_tried", rivers=_river_names(results, not_tried)))
     if out_of_time:
         sentences.append(t("made.out_of_time", rivers=_river_names(results, out_of_time)))
-    left_mw = results.shares.loc[_on_rivers_of(results, not_tried + out_of_time), method].sum()
-    if left_mw > 0:
-        sentences.append(t("made.part_of_proof", part=left_mw / results.total_mw))
-    else:
-        sentences.append(t("made.rest_of_proof"))
-    return " ".join(sentences)
+    return " ".join([*sentences, t("made.rest_of_proof")])
 
 
 def _on_rivers_of(results: Results, plant_ids: list[str]) -> Coalition:

@@ -9,6 +9,7 @@ from firmcore.report import (
     droughts,
     instance,
     opening,
+    proposed,
     sampled,
     shares,
     speed,
@@ -56,7 +57,8 @@ def section(study: list[Results], pairs: list[compare.Pair], matches: list[Match
     elif has_allocation_chart(study):
         blocks.append(bars.allocation(lead, advice.chosen(lead)))
 
-    main = [_rules(lead), *map(compare.finding, pairs[:_PAIRS_TOLD])]
+    main = [proposed.finding(results) for results in study if results is not lead]
+    main += [_rules(lead), *map(compare.finding, pairs[:_PAIRS_TOLD])]
     main += [adjustments.oddities(lead), *map(_empty_core, study)]
     main += [_open_delta(results) for results in study if _ran_out_of_time(results)]
     main += thesis.findings(matches)

@@ -120,8 +120,10 @@ def _linear_error(results: Results) -> Paragraph:
     if len(errors):
         sentences.append(t("heads.off", count=len(errors), low=errors.min(), high=errors.max()))
     if len(errors) > 1:
-        furthest = tested.loc[errors.abs().idxmax(), "column.head_coalition"]
-        sentences.append(t("heads.furthest", coalition=furthest))
+        furthest = tested.loc[errors.abs().idxmax()]
+        off_mw = abs(furthest["column.head_linear"] - furthest["column.head_true"])
+        name = furthest["column.head_coalition"]
+        sentences.append(t("heads.furthest", coalition=name, mw=off_mw))
     if gains_mw.max() <= SAME_MW:
         return Paragraph(*sentences, t("heads.none_leaves", rule=rule))
     most = tested.loc[gains_mw.idxmax()]
@@ -135,13 +137,13 @@ def _linear_error(results: Results) -> Paragraph:
     return Paragraph(*sentences, leaves)
 
 
-def worst_off_gain_mw(results: Results, method: str) -> float | None:
-    """Return what a method's worst-off coalition gains by leaving at true heads, if tested."""
+def worst_off_at_true_heads(results: Results, method: str) -> pd.Series | None:
+    """Return the row of head_errors.csv for a method's worst-off coalition, if it was tested."""
     if not results.instance.heads:
         return None
     table = results.table(ERRORS)
     rows = table[(table["method"] == method) & (table["kind"] == "worst_off")]
-    return float(rows["gain_by_leaving_mw"].iloc[0]) if len(rows) else None
+    return rows.iloc[0] if len(rows) else None
 
 
 def curve_warnings(notes: Notes) -> list[str]:

@@ -8,7 +8,9 @@ from firmcore.report.results import SAME_MW, Results, method_text
 
 def blocks(study: list[Results], lead: Results) -> list[Block]:
     """Return the first screen. `lead` is the instance whose answer it gives."""
-    subject = Paragraph(t("opening.question"), _which_instance(study, lead), *_firm_energy(lead))
+    subject = Paragraph(
+        t("opening.question"), _which_instance(study, lead), *_firm_energy(lead), *_deck(lead)
+    )
     verdict = Paragraph(*proposed.finding(lead), *proposed.as_audited(lead))
     method = advice.chosen(lead)
     model = t("opening.variable_head" if lead.instance.heads else "opening.constant_head")
@@ -42,14 +44,11 @@ def _firm_energy(results: Results) -> list[str]:
         last=system.months[-1],
         together=results.total_mw,
     )
-    return [together, _apart(results), _players(results), *_deck(results)]
-
-
-def _players(results: Results) -> str:
     grouped_by = results.instance.players
     if grouped_by:
-        return t("opening.grouped", count=len(results.players), by=grouped_by)
-    return t("opening.ungrouped")
+        grouping = t("opening.grouped", count=len(results.players), by=grouped_by)
+        return [together, grouping, _apart(results)]
+    return [together, _apart(results), t("opening.ungrouped")]
 
 
 def _deck(results: Results) -> list[str]:

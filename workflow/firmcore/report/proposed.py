@@ -1,7 +1,11 @@
 """The section on a user's own shares: who would leave under them, and what makes them stable."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
+from firmcore.arrays import Floats
+from firmcore.game.firm import FirmEnergyGame
 from firmcore.report import advice, audit, heads, shares
 from firmcore.report.blocks import Block, Heading, Note, Paragraph, Table, decimals
 from firmcore.report.language import t, yes_or_no
@@ -48,7 +52,8 @@ def as_audited(results: Results) -> list[str]:
         factor = table_mw / summary.proposed_total_mw
         sentences.append(t("proposal.factor", factor=factor))
     if summary.proposed_filled:
-        sentences.append(t("partial.count", count=len(summary.proposed_filled)))
+        filled_mw = results.shares.loc[_is_filled(results), PROPOSED].sum()
+        sentences.append(t("partial.count", count=len(summary.proposed_filled), mw=filled_mw))
     return sentences
 
 
@@ -62,6 +67,7 @@ def section(study: list[Results]) -> list[Block]:
         blocks += [
             Paragraph(*finding(results), *who_would_leave(results)),
             least_change(results),
+            Paragraph(*_too_high(results)),
             _players(results),
             Note(*_distance(results), *_scaling(results), *_mismatches(results)),
         ]
@@ -100,12 +106,13 @@ def who_would_leave(results: Results) -> list[str]:
 
 def _at_true_heads(results: Results) -> list[str]:
     """Return whether the worst-off group still gains when it is operated at true heads."""
-    gain_mw = heads.worst_off_gain_mw(results, PROPOSED)
-    if gain_mw is None:
+    tested = heads.worst_off_at_true_heads(results, PROPOSED)
+    if tested is None:
         return []
+    gain_mw = tested["gain_by_leaving_mw"]
     if gain_mw < SAME_MW:
         return [t("proposal.true_heads_stays")]
-    return [t("proposal.true_heads", gain=gain_mw)]
+    return [t("proposal.true_heads", gain=gain_mw, first=tested["start"], last=tested["end"])]
 
 
 def _membership(results: Results, members: pd.Series) -> list[str]:
@@ -187,6 +194,24 @@ def _least_moved(audited: Summary) -> str | None:
     return t("proposal.least_moved", gain=advice.gain_found(audited)) if audited.blocked else None
 
 
+def above_output(names: Sequence[str], given_mw: Floats, output_mw: Floats) -> list[str]:
+    """Return the warning on shares above a player's greatest output, where it has any output."""
+    too_high = [
+        t("proposal.against", name=name, given=given, output=output)
+        for name, given, output in zip(names, given_mw, output_mw, strict=True)
+        if 0 < output < given - SAME_MW
+    ]
+    return [t("proposal.above_output", names=too_high)] if too_high else []
+
+
+def _too_high(results: Results) -> list[str]:
+    if PROPOSED not in results.summaries:
+        return []
+    game = FirmEnergyGame(results.instance.system, results.instance.players)
+    output_mw = game.by_player(game.system.max_output_mw)
+    return above_output(list(results.players["name"]), _as_given_mw(results).to_numpy(), output_mw)
+
+
 def _players(results: Results) -> Table | None:
     """Return each player's proposed share, whether it would leave, and its least change."""
     summary = results.summaries.get(PROPOSED)
@@ -194,7 +219,7 @@ def _players(results: Results) -> Table | None:
         return None
     data = pd.DataFrame({"column.player": results.players["name"]})
     if summary.proposed_total_mw is not None:
-        data["column.as_given"] = _as_given_mw(results, summary.proposed_total_mw)
+        data["column.as_given"] = _as_given_mw(results)
     data["column.as_audited"] = results.shares[PROPOSED]
     if summary.blocked:
         data["column.leaves"] = results.players["id"].isin(summary.worst_coalition).map(yes_or_no)
@@ -219,10 +244,13 @@ def _is_filled(results: Results) -> pd.Series:
     return results.players["id"].isin(filled)
 
 
-def _as_given_mw(results: Results, given_total_mw: float) -> pd.Series:
-    """Return the table's shares before they were scaled, with NaN for a player that it lacks."""
-    scaled_mw = results.shares[PROPOSED].mask(_is_filled(results))
-    return scaled_mw / scaled_mw.sum() * given_total_mw
+def _as_given_mw(results: Results) -> pd.Series:
+    """Return the table's shares before any scaling, with NaN for a player that it lacks."""
+    audited_mw = results.shares[PROPOSED].mask(_is_filled(results))
+    given_total_mw = results.summaries[PROPOSED].proposed_total_mw
+    if given_total_mw is None:
+        return audited_mw
+    return audited_mw / audited_mw.sum() * given_total_mw
 
 
 def _scaling(results: Results) -> list[str]:
