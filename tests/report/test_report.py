@@ -14,7 +14,7 @@ from browser import in_browser, needs_chromium
 from firmcore import __version__
 from firmcore.api import load_game
 from firmcore.errors import InputError
-from firmcore.report import advice, audit, checks, findings, made, proposed
+from firmcore.report import advice, audit, checks, findings, made, proposed, proposed_table
 from firmcore.report.language import catalogue
 from firmcore.report.page import write_report
 from firmcore.report.results import Results, delta_text
@@ -292,11 +292,11 @@ def test_it_says_who_would_leave_under_proposed_shares(study, tmp_path):
 def test_the_first_screen_says_how_the_table_was_scaled_and_filled(study, tmp_path):
     audited = shares(study, "old")["allocation_mw"]
     given = {"proposed_total_mw": 2 * audited.drop(["1", "6"]).sum(), "proposed_filled": ["1", "6"]}
-    scaled, filled = proposed.as_audited(rewritten(study, tmp_path, proposed=given))
+    scaled, filled = proposed_table.in_brief(rewritten(study, tmp_path, proposed=given))
     assert "multiplied by 0.500 " in scaled
     assert filled.startswith("The 2 players that the table lacks")
     assert filled.endswith(f"{audited[['1', '6']].sum():,.0f} MW in all.")
-    assert proposed.as_audited(rewritten(study, tmp_path, proposed={})) == []
+    assert proposed_table.in_brief(rewritten(study, tmp_path, proposed={})) == []
 
 
 def test_a_share_above_a_plants_greatest_output_is_named(study, tmp_path):
@@ -308,7 +308,7 @@ def test_a_share_above_a_plants_greatest_output_is_named(study, tmp_path):
         results = rewritten(study, tmp_path, proposed={"proposed_total_mw": given_mw})
         warning = f"Furnas ({factor * output_mw:,.1f} against {output_mw:,.1f} MW)"
         assert (warning in " ".join(proposed.section([results])[2])) == is_named
-    assert proposed.above_output(["a pure reservoir"], [5.0], [0.0]) == []
+    assert proposed_table.above_output(["a pure reservoir"], [5.0], [0.0]) == []
 
 
 def test_the_findings_give_the_verdict_on_proposed_shares_in_every_instance(study, tmp_path):

@@ -7,7 +7,7 @@ from firmcore.hydro.instance import import_notes
 from firmcore.report.adjustments import note_sentences, which_apply
 from firmcore.report.heads import curve_warnings
 from firmcore.report.language import t
-from firmcore.report.proposed import above_output
+from firmcore.report.proposed_table import above_output
 from firmcore.tables.proposed import Proposal
 from firmcore.tables.record import Notes
 from firmcore.words import key

@@ -1,6 +1,6 @@
 """The report's first sentences: what was studied, what the answer is, and how far to trust it."""
 
-from firmcore.report import advice, checks, droughts, proposed, shares
+from firmcore.report import advice, checks, droughts, proposed, proposed_table, shares
 from firmcore.report.blocks import Advice, Block, Note, Paragraph
 from firmcore.report.language import t
 from firmcore.report.results import SAME_MW, Results, method_text
@@ -11,7 +11,7 @@ def blocks(study: list[Results], lead: Results) -> list[Block]:
     subject = Paragraph(
         t("opening.question"), _which_instance(study, lead), *_firm_energy(lead), *_deck(lead)
     )
-    verdict = Paragraph(*proposed.finding(lead), *proposed.as_audited(lead))
+    verdict = Paragraph(*proposed.finding(lead), *proposed_table.in_brief(lead))
     method = advice.chosen(lead)
     model = t("opening.variable_head" if lead.instance.heads else "opening.constant_head")
     if method is None:

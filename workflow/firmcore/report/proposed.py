@@ -1,18 +1,14 @@
 """The section on a user's own shares: who would leave under them, and what makes them stable."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
-from firmcore.arrays import Floats
-from firmcore.game.firm import FirmEnergyGame
-from firmcore.report import advice, audit, heads, shares
+from firmcore.report import advice, audit, heads, proposed_table, shares
 from firmcore.report.blocks import Block, Heading, Note, Paragraph, Table, decimals
 from firmcore.report.language import t, yes_or_no
+from firmcore.report.proposed_table import PROPOSED
 from firmcore.report.results import SAME_MW, Results
 from firmcore.results.summary import Summary
 
-PROPOSED = "proposed"
 _NAMED = 8  # players; a larger group is told by its rivers
 _LARGEST = 5  # of its members
 _VERDICTS = {
@@ -41,22 +37,6 @@ def finding(results: Results) -> Paragraph:
     return Paragraph(verdict, leaves)
 
 
-def as_audited(results: Results) -> list[str]:
-    """Return in brief how the audited shares differ from the table: scaled, or filled in."""
-    summary = results.summaries.get(PROPOSED)
-    if summary is None:
-        return []
-    sentences: list[str] = []
-    if summary.proposed_total_mw:
-        table_mw = results.shares.loc[~_is_filled(results), PROPOSED].sum()
-        factor = table_mw / summary.proposed_total_mw
-        sentences.append(t("proposal.factor", factor=factor))
-    if summary.proposed_filled:
-        filled_mw = results.shares.loc[_is_filled(results), PROPOSED].sum()
-        sentences.append(t("partial.count", count=len(summary.proposed_filled), mw=filled_mw))
-    return sentences
-
-
 def section(study: list[Results]) -> list[Block]:
     """Return what each instance that read a table of shares made of it."""
     with_table = [r for r in study if PROPOSED in r.summaries or _central_towards_table(r)]
@@ -67,9 +47,13 @@ def section(study: list[Results]) -> list[Block]:
         blocks += [
             Paragraph(*finding(results), *who_would_leave(results)),
             least_change(results),
-            Paragraph(*_too_high(results)),
+            Paragraph(*proposed_table.too_high(results)),
             _players(results),
-            Note(*_distance(results), *_scaling(results), *_mismatches(results)),
+            Note(
+                *_distance(results),
+                *proposed_table.scaling(results),
+                *proposed_table.mismatches(results),
+            ),
         ]
     return blocks
 
@@ -194,24 +178,6 @@ def _least_moved(audited: Summary) -> str | None:
     return t("proposal.least_moved", gain=advice.gain_found(audited)) if audited.blocked else None
 
 
-def above_output(names: Sequence[str], given_mw: Floats, output_mw: Floats) -> list[str]:
-    """Return the warning on shares above a player's greatest output, where it has any output."""
-    too_high = [
-        t("proposal.against", name=name, given=given, output=output)
-        for name, given, output in zip(names, given_mw, output_mw, strict=True)
-        if 0 < output < given - SAME_MW
-    ]
-    return [t("proposal.above_output", names=too_high)] if too_high else []
-
-
-def _too_high(results: Results) -> list[str]:
-    if PROPOSED not in results.summaries:
-        return []
-    game = FirmEnergyGame(results.instance.system, results.instance.players)
-    output_mw = game.by_player(game.system.max_output_mw)
-    return above_output(list(results.players["name"]), _as_given_mw(results).to_numpy(), output_mw)
-
-
 def _players(results: Results) -> Table | None:
     """Return each player's proposed share, whether it would leave, and its least change."""
     summary = results.summaries.get(PROPOSED)
@@ -219,7 +185,7 @@ def _players(results: Results) -> Table | None:
         return None
     data = pd.DataFrame({"column.player": results.players["name"]})
     if summary.proposed_total_mw is not None:
-        data["column.as_given"] = _as_given_mw(results)
+        data["column.as_given"] = proposed_table.as_given_mw(results)
     data["column.as_audited"] = results.shares[PROPOSED]
     if summary.blocked:
         data["column.leaves"] = results.players["id"].isin(summary.worst_coalition).map(yes_or_no)
@@ -236,42 +202,3 @@ def _players(results: Results) -> Table | None:
         found_by=list(shares.search_words(results)[data.index]),
         note=Note(t("proposal.one_group") if summary.blocked else None),
     )
-
-
-def _is_filled(results: Results) -> pd.Series:
-    """Return, for each player, whether the table lacks it."""
-    filled = [id_ for summary in results.summaries.values() for id_ in summary.proposed_filled]
-    return results.players["id"].isin(filled)
-
-
-def _as_given_mw(results: Results) -> pd.Series:
-    """Return the table's shares before any scaling, with NaN for a player that it lacks."""
-    audited_mw = results.shares[PROPOSED].mask(_is_filled(results))
-    given_total_mw = results.summaries[PROPOSED].proposed_total_mw
-    if given_total_mw is None:
-        return audited_mw
-    return audited_mw / audited_mw.sum() * given_total_mw
-
-
-def _scaling(results: Results) -> list[str]:
-    """Return the sentence on how the table's shares were scaled, if they were."""
-    summary = results.summaries.get(PROPOSED)
-    if summary is None or summary.proposed_total_mw is None:
-        return []
-    given_mw = summary.proposed_total_mw
-    if not summary.proposed_filled:
-        return [t("proposal.scaled", given=given_mw, total=results.total_mw)]
-    filled_mw = results.shares.loc[_is_filled(results), PROPOSED].sum()
-    return [t("partial.scaled", given=given_mw, rest=results.total_mw - filled_mw, mw=filled_mw)]
-
-
-def _mismatches(results: Results) -> list[str]:
-    """Return the sentences that name the players which the table lacks, and its rows for others."""
-    filled = list(results.players.loc[_is_filled(results), "name"])
-    rows = [row for summary in results.summaries.values() for row in summary.proposed_left_out]
-    sentences: list[str] = []
-    if filled:
-        sentences.append(t("partial.filled", count=len(filled), names=filled))
-    if rows:
-        sentences.append(t("partial.left_out", names=list(dict.fromkeys(rows))))
-    return sentences
