@@ -140,6 +140,7 @@ def test_the_group_that_would_leave_proposed_shares_is_operated_at_true_heads(tm
     assert last["gain_by_leaving_mw"] == approx(true_mw)  # it receives nothing
     text = words(tmp_path / "results/report.html")
     assert f"At true heads it would gain {true_mw:.1f} MW" in text
+    assert "at true heads, 4 coalitions show" in text  # one river of two plants, and each plant
     assert "None of these would gain by leaving the allocation “Least core”" in text
     assert f"shares.csv {sha256(tmp_path / 'shares.csv')}" in " ".join(text.split())
 

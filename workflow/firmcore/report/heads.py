@@ -111,10 +111,11 @@ def _linear_error(results: Results) -> Paragraph:
     """Return how far the tested coalitions' values are off, and whether any would leave."""
     if not results.summaries:
         return Paragraph()
-    tested = _errors(results).iloc[1:]  # the first is that of all players
-    errors = tested["column.head_error"].dropna()
     methods = results.table(ERRORS)["method"]
-    gains_mw = tested.loc[methods == methods[0], "column.head_gain"]
+    of_main_method = _errors(results)[methods == methods[0]]  # proposed shares have a section
+    tested = of_main_method.iloc[1:]  # the first is that of all players
+    errors = tested["column.head_error"].dropna()
+    gains_mw = tested["column.head_gain"]
     rule = results.label(methods[0])
     sentences = [t("heads.unproved")]
     if len(errors):
