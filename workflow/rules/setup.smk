@@ -18,6 +18,7 @@ from firmcore.runtime.machine import NEEDS_WSL, runs_the_workflow, usable_cores
 if not runs_the_workflow():
     sys.exit(f"firmcore: {NEEDS_WSL}")
 
+from firmcore.config.repeats import repeated_keys
 from firmcore.config.written import as_written
 from firmcore.errors import InputError
 from firmcore.runtime import lease
@@ -61,10 +62,24 @@ def start_run():
 
 
 def announce(report):
-    """Name the report in the run's last line, after Snakemake's own, if this run wrote it."""
+    """End the run with the config's warnings again, and the report's path if this run wrote it.
+
+    These follow Snakemake's own last lines. What is registered first is printed last.
+    """
     if report.exists() and report.stat().st_mtime >= STARTED - DATE_ROUNDING_S:
         atexit.register(tell, f"the report is {report.resolve()}")
+    for warning in reversed(WARNINGS):
+        atexit.register(tell, warning)
 
+
+def config_warnings():
+    files, _ = config_sources()
+    return repeated_keys(files)
+
+
+WARNINGS = config_warnings() if IS_MAIN_PROCESS else []
+for warning in WARNINGS:
+    tell(warning)
 
 STUDY = read_study()
 FAULTS = STUDY.faults() if IS_MAIN_PROCESS else {}
